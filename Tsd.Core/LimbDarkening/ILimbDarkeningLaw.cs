@@ -1,4 +1,4 @@
-namespace Tsd.LimbDarkening;
+namespace Tsd;
 
 /// <summary>How the star's intensity falls toward its limb. A law supplies only its intensity; the inversion normalises it by the disk mean.</summary>
 public interface ILimbDarkeningLaw
