@@ -1,0 +1,32 @@
+namespace Tsd.Cli;
+
+/// <summary>Where a command's words go.</summary>
+/// <param name="Out">Results.</param>
+/// <param name="Error">Progress, warnings and errors.</param>
+/// <param name="Interactive">Whether a person is watching <paramref name="Error"/>, so that a progress bar can be drawn.</param>
+internal sealed record Terminal(TextWriter Out, TextWriter Error, bool Interactive = false)
+{
+    /// <summary>Text from a file, made safe to print on one line.</summary>
+    public static string OneLine(string text) => string.Concat(text.ReplaceLineEndings(" ").Select(c => char.IsControl(c) ? '?' : c));
+
+    public void Warn(string message) => Error.WriteLine($"warning: {OneLine(message)}");
+
+    public void Warn(IEnumerable<string> messages)
+    {
+        foreach (string message in messages)
+        {
+            Warn(message);
+        }
+    }
+
+    /// <summary>Prints rows in aligned columns, the first row being the titles.</summary>
+    public void Table(IEnumerable<string[]> rows)
+    {
+        string[][] cells = [.. rows.Select(row => Array.ConvertAll(row, OneLine))];
+        int[] widths = [.. cells[0].Select((_, i) => cells.Max(row => row[i].Length))];
+        foreach (string[] row in cells)
+        {
+            Out.WriteLine(string.Join("  ", row.Select((cell, i) => cell.PadRight(widths[i]))).TrimEnd());
+        }
+    }
+}
