@@ -13,7 +13,7 @@ internal sealed class Scene
         Settings = settings;
         Geometry = new TransitGeometry(settings.System, settings.Site);
         Check.That(Geometry.Orbit.Contacts() is not null, $"The planet does not transit. Check 'i_planet_deg', 'a_planet_au' and 'r_star_rsun'.");
-        ObservingNight[] schedule = [.. ScheduleOf(settings).Select(night => settings.ExposuresPerNight is { } count ? night.Divided(count) : night)];
+        ObservingNight[] schedule = [.. ScheduleOf(settings, parallel.CancellationToken).Select(night => settings.ExposuresPerNight is { } count ? night.Divided(count) : night)];
         long total = schedule.Sum(night => (long)night.Exposures);
         Check.Range("number of exposures", total, 1, TransitCube.MaxExposures);
         double bytes = 2.0 * sizeof(double) * total * segmentCount * settings.Instrument.Pixels, available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
@@ -54,6 +54,14 @@ internal sealed class Scene
     /// <summary>How many steps from its rest wavelength any light can arrive.</summary>
     public int Reach { get; }
 
-    private static IEnumerable<ObservingNight> ScheduleOf(SimulationSettings settings) =>
-        (settings.Schedule ?? Wasp107.Nights).Take(settings.Nights ?? settings.Schedule?.Count ?? 2);
+    private static ObservingNight[] ScheduleOf(SimulationSettings settings, CancellationToken cancellationToken)
+    {
+        int wanted = settings.Nights ?? settings.Schedule?.Count ?? 2;
+        bool preset = settings.Site == Site.Paranal
+            && Array.TrueForAll(["ra_deg", "dec_deg", "jd0_days", "period_planet_days"], name => Math.Abs(settings.System.Require(name) - Wasp107.System.Require(name)) < 1e-5);
+        var planned = Planner.Transits(settings.System, settings.Site, new DateTime(2026, 1, 1), new DateTime(2099, 1, 1), new ObservingLimits(), cancellationToken);
+        ObservingNight[] nights = [.. (settings.Schedule ?? (preset ? Wasp107.Nights : []).Concat(planned.Select(transit => transit.ToNight()))).Take(wanted)];
+        Check.That(nights.Length == wanted, $"Only {nights.Length} whole transits can be seen from {settings.Site} at night below airmass 2, not {wanted}. Choose another site, or give the nights.");
+        return nights;
+    }
 }
