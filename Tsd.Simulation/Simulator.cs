@@ -29,7 +29,9 @@ public static class Simulator
             ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
         }
 
-        SystemParameters system = settings.System.With("k_planet_kms", scene.Geometry.Orbit.PlanetSemiAmplitudeKms);
+        // The labels travel with the system's parameters, so that every file written from the cube has them.
+        SystemParameters system = Origins(settings).Aggregate(settings.System, (s, part) => s.With($"synthetic_{part.Name}", part.Synthetic ? 1 : 0))
+            .With("k_planet_kms", scene.Geometry.Orbit.PlanetSemiAmplitudeKms);
         return new SimulatedTransits
         {
             Cube = new TransitCube(scene.Exposures, made.Select(m => m.Data), system) { Medium = WavelengthMedium.Vacuum },
@@ -37,14 +39,14 @@ public static class Simulator
             MorningPlanet = [.. made.Select(m => m.Morning)],
             EveningPlanet = [.. made.Select(m => m.Evening)],
             Conditions = scene.Conditions,
-            Synthetic = [.. SyntheticParts(settings)],
+            Synthetic = [.. Origins(settings).Where(part => part.Synthetic).Select(part => part.Name)],
         };
     }
 
-    private static IEnumerable<string> SyntheticParts(SimulationSettings settings) => new (string Name, bool Synthetic)[]
-    {
+    private static (string Name, bool Synthetic)[] Origins(SimulationSettings settings) =>
+    [
         ("star", settings.Star is null && settings.StarIntensities.Count == 0),
         ("planet", settings.Planet is null && (settings.Morning.Spectrum is null || settings.Evening.Spectrum is null)),
         ("tellurics", settings.Tellurics.Count == 0),
-    }.Where(part => part.Synthetic).Select(part => part.Name);
+    ];
 }

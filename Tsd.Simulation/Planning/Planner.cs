@@ -16,7 +16,7 @@ public static class Planner
 
     /// <summary>
     /// The transits that together leave the least of the planet's spectrum behind telluric lines, in order of time; all of them where there are too few.
-    /// That favours planet velocities far from 0 and from each other, low airmass and full coverage.
+    /// That favours planet velocities far from 0 and from each other, low airmass, full coverage and a full baseline.
     /// </summary>
     /// <param name="transits">Transits from <see cref="FindTransits"/>.</param>
     /// <param name="count">How many to choose.</param>
@@ -75,7 +75,9 @@ public static class Planner
         double baseline = limits.BaselineMinutes / MinutesPerDay, start = Extend(times[first], ingress - baseline), end = Extend(times[first + count - 1], egress + baseline);
         double coverage = count == times.Length ? 1 : (Math.Min(end, egress) - Math.Max(start, ingress)) / (egress - ingress);
         double Information(TransitMoment m) => Math.Pow(m.Orbit.CoveredFraction * darkening.Relative(m.Orbit.Mu), 2);
-        double total = moments.Sum(Information);
+
+        // Roughly half of a spectrum barely moves during a transit, and shows only against the time out of it.
+        double total = moments.Sum(Information) / (1 - (0.5 * coverage * (egress - ingress) / Math.Max(end - start, 1 / MinutesPerDay)));
         TransitMoment middle = geometry.At(mid);
         TransitMoment[] seen = moments[first..(first + count)];
         return coverage < limits.MinCoverage ? null : new PlannedTransit
