@@ -17,7 +17,7 @@ public sealed record InversionResult
     /// <summary>The offset D shared by all segments, for each exposure, in the flux's unit.</summary>
     public required ReadOnlyMemory<double> Offset { get; init; }
 
-    /// <summary>Further fitted values for each exposure that all segments share, by name: <c>humidity</c>, <c>night_shift_kms</c>.</summary>
+    /// <summary>Further fitted values for each exposure that all segments share, by name: <c>humidity</c>.</summary>
     public IReadOnlyDictionary<string, ReadOnlyMemory<double>> ExposureTerms { get; init; } = ImmutableDictionary<string, ReadOnlyMemory<double>>.Empty;
 
     /// <summary>Why the iteration ended.</summary>
@@ -49,4 +49,7 @@ public sealed record InversionResult
 
     /// <summary>What a reader of this result should know, in plain sentences.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The fits behind the result; null for one that was read from a file.</summary>
+    internal Solution? Solution { get; init; }
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Tsd.Regularization.Banded;
 
 /// <summary>
@@ -15,6 +17,13 @@ internal sealed class BandMatrix(int rows, int columns)
 
     /// <summary>The offsets of the diagonals that exist, ascending.</summary>
     public List<int> Offsets { get; } = [];
+
+    public static BandMatrix Identity(int size)
+    {
+        var identity = new BandMatrix(size, size);
+        identity.Diagonal(0).Fill(1);
+        return identity;
+    }
 
     /// <summary>The entries A[i, i + offset] for every row i. Those outside the matrix stay zero.</summary>
     public Span<double> Diagonal(int offset)
@@ -35,6 +44,27 @@ internal sealed class BandMatrix(int rows, int columns)
         foreach (double[]? diagonal in diagonals)
         {
             diagonal.AsSpan().Clear();
+        }
+    }
+
+    /// <summary>A ← diag(factors) · A.</summary>
+    public void ScaleRows(ReadOnlySpan<double> factors)
+    {
+        foreach (int offset in Offsets)
+        {
+            TensorPrimitives.Multiply(Diagonal(offset), factors, Diagonal(offset));
+        }
+    }
+
+    /// <summary>A ← A · diag(factors).</summary>
+    public void ScaleColumns(ReadOnlySpan<double> factors)
+    {
+        foreach (int offset in Offsets)
+        {
+            if (Extent(offset) is (int first, > 0 and int count))
+            {
+                TensorPrimitives.Multiply(Diagonal(offset).Slice(first, count), factors.Slice(first + offset, count), Diagonal(offset)[first..]);
+            }
         }
     }
 

@@ -1,0 +1,94 @@
+using Tsd.Regularization;
+
+namespace Tsd;
+
+/// <summary>Takes pieces that are fitted together from their start to their solution.</summary>
+internal sealed class GroupFit
+{
+    private readonly InversionSettings settings;
+    private readonly ProgressMeter meter;
+    private readonly Fit fit;
+    private readonly PilotFit pilot;
+    private readonly FitState? sharedSource;
+    private double share;
+    private string stage = "Choosing the model";
+
+    /// <param name="settings">The settings.</param>
+    /// <param name="pieces">The pieces.</param>
+    /// <param name="terms">The terms that are certain.</param>
+    /// <param name="sharedSource">The fit of other pieces whose shared terms these take over, if any.</param>
+    /// <param name="meter">The run's progress.</param>
+    /// <param name="share">This group's share of the run.</param>
+    /// <param name="workers">The threads.</param>
+    public GroupFit(InversionSettings settings, PieceModel[] pieces, ModelTerms terms, FitState? sharedSource, ProgressMeter meter, double share, Workers workers)
+    {
+        (this.settings, this.sharedSource, this.meter, this.share) = (settings, sharedSource, meter, share);
+        var model = new FitModel(pieces, terms with { DeferTellurics = true }, FluxLevels.Measure(pieces, workers), settings.Held, holdsShared: sharedSource is not null);
+        IRegularizer star = settings.StarRegularizer ?? Tikhonov.FirstOrder(10);
+        var state = new FitState(model, new Regularizers(star, settings.TelluricRegularizer, Array.ConvertAll(pieces, piece => settings.PlanetRegularizer ?? RegularizationSearch.Pilot(piece))));
+        var start = new StartingPoint(settings.Start, workers);
+        start.Apply(state, telluricShare: 1);
+        fit = new Fit(state, settings.Solvers, workers) { InitialGuess = restarted => start.Apply(restarted, telluricShare: 0.5), Stepped = Report };
+        pilot = new PilotFit(settings, fit);
+    }
+
+    public FitState State => fit.State;
+
+    /// <summary>Why each term was added.</summary>
+    public IReadOnlyList<string> Reasons => pilot.Reasons;
+
+    private bool ChoosesRegularization => settings.PlanetRegularizer is null && State.Model.Free.HasFlag(Unknowns.Planet);
+
+    /// <summary>Runs the pilot fits.</summary>
+    public GroupFit Explore(bool selects)
+    {
+        pilot.Run(selects, ChoosesRegularization, TakeSharedTerms);
+        return this;
+    }
+
+    /// <summary>Chooses the regularisation, runs the scheme, and finds the errors.</summary>
+    public GroupSolution Finish()
+    {
+        if (ChoosesRegularization)
+        {
+            Advance(stage = "Choosing the regularisation", 0.05);
+            double[] noise = fit.Workers.Map(State.Model.Pieces.Length, p =>
+            {
+                using var residuals = new ResidualImage(State, p, fit.Workers.Cancellation);
+                return NoiseLevel.Of(residuals, State.Model).Scale;
+            });
+            State.Regularizers = State.Regularizers with { Planet = RegularizationSearch.Choose(State, fit.BorrowSystem(), noise, fit.Workers) };
+        }
+
+        stage = "Fitting";
+        StopReason reason = settings.Scheme.Iterate(fit);
+        Advance("Finding the errors", 0.5);
+        PieceErrors[]? errors = settings.FindsErrors ? new Posterior(State, fit.BorrowSystem(), fit.Workers).Errors() : null;
+        Advance("Finding the errors", 1);
+        return new GroupSolution(State, reason, [.. fit.History], errors);
+    }
+
+    private void TakeSharedTerms(FitState state)
+    {
+        foreach ((int t, ExposureTerm term) in state.Model.Terms.Index().Where(pair => sharedSource is not null && pair.Item.Shared))
+        {
+            sharedSource!.Values.AsSpan(sharedSource.Model.Term(0, Array.IndexOf(sharedSource.Model.Terms, term))).CopyTo(state.Values.AsSpan(state.Model.Term(0, t)));
+        }
+    }
+
+    // Nobody knows the number of steps in advance. This does about half of the work in ten steps, and still moves after a thousand.
+    private void Report(IterationRecord record) => Advance($"{stage}, step {record.Step}", 0.5 / (record.Step + 4));
+
+    private void Advance(string text, double partOfRest)
+    {
+        meter.Advance(text, share * partOfRest);
+        share *= 1 - partOfRest;
+    }
+}
+
+/// <summary>The outcome for pieces that were fitted together.</summary>
+/// <param name="State">The fitted values.</param>
+/// <param name="StopReason">Why the scheme stopped.</param>
+/// <param name="History">Its steps.</param>
+/// <param name="Errors">Each piece's variances, where they were found.</param>
+internal sealed record GroupSolution(FitState State, StopReason StopReason, IterationRecord[] History, PieceErrors[]? Errors);

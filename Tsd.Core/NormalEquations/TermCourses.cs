@@ -1,0 +1,141 @@
+using System.Numerics.Tensors;
+using Tsd.Regularization.Banded;
+
+namespace Tsd;
+
+/// <summary>A combination of one exposure term's values, within one night.</summary>
+/// <param name="Night">The night.</param>
+/// <param name="First">The first exposure with a share in it.</param>
+/// <param name="Shares">The share of each exposure from there on.</param>
+internal sealed record Course(int Night, int First, double[] Shares)
+{
+    public double this[int exposure] => (uint)(exposure - First) < (uint)Shares.Length ? Shares[exposure - First] : 0;
+
+    public double Dot(ReadOnlySpan<double> values) => Kernels.Dot(Shares, values[First..]);
+
+    public void AddTo(double factor, Span<double> values) => Kernels.AddScaled(Shares, factor, values.Slice(First, Shares.Length));
+}
+
+/// <summary>
+/// Splits an exposure term's values into three parts: gauges, which stay as they are; the few courses through each night that the spectra can
+/// mimic, which are solved with them exactly; and the rest, which hardly couples to the spectra.
+/// </summary>
+internal sealed class TermCourses
+{
+    private readonly List<(Course Course, Course Weighted)> removed = [];
+
+    private TermCourses()
+    {
+    }
+
+    /// <summary>The courses that are solved exactly.</summary>
+    public List<Course> Exact { get; } = [];
+
+    /// <param name="state">The fit.</param>
+    /// <param name="piece">The piece, for a term that is not shared.</param>
+    /// <param name="index">The term's place in the model.</param>
+    /// <param name="active">The unknowns that move.</param>
+    /// <param name="everyExposure">Whether every value is a course of its own, so that no rest is left.</param>
+    public static TermCourses Of(FitState state, int piece, int index, Unknowns active, bool everyExposure)
+    {
+        FitModel model = state.Model;
+        ExposureTerm term = model.Terms[index];
+        var courses = new TermCourses();
+        for (int night = 0; night < model.Scene.Nights.Length; night++)
+        {
+            int[] exposures = [.. model.Scene.ExposuresOf(night)];
+            if (everyExposure && !term.OnePerNight)
+            {
+                courses.Exact.AddRange(exposures.Select(j => new Course(night, j, [1])));
+                continue;
+            }
+
+            double[] sensitivity = Array.ConvertAll(exposures, j => term.Sensitivity(model, j));
+            PieceModel[] pieces = term.Shared ? model.Pieces : [model.Pieces[piece]];
+            double[] weights = [.. exposures.Select((j, k) => (pieces.Sum(p => p.Data.Information[j]) + 1e-3) * sensitivity[k] * sensitivity[k])];
+            TensorPrimitives.Divide(weights, Math.Max(weights.Sum(), double.Epsilon), weights);
+            foreach (double[] gauge in term.Gauges(night, state.Values.AsSpan(model.Term(piece, index)).Slice(exposures[0], exposures.Length).ToArray()))
+            {
+                courses.Remove(new Course(night, exposures[0], gauge), weights);
+            }
+
+            foreach (Func<int, double> mimic in term.OnePerNight ? [_ => 1] : Mimics(state, pieces[0], active))
+            {
+                var course = new Course(night, exposures[0], [.. exposures.Select((j, k) => sensitivity[k] == 0 ? 0 : mimic(j) / sensitivity[k])]);
+                if (courses.Remove(course, weights))
+                {
+                    courses.Exact.Add(course);
+                }
+            }
+        }
+
+        return courses;
+    }
+
+    /// <summary>Takes the gauges and the exact courses out of a step.</summary>
+    public void Project(Span<double> step)
+    {
+        foreach ((Course course, Course weighted) in removed)
+        {
+            course.AddTo(-weighted.Dot(step), step);
+        }
+    }
+
+    /// <summary>The transpose of <see cref="Project"/>, for a gradient.</summary>
+    public void ProjectTransposed(Span<double> gradient)
+    {
+        foreach ((Course course, Course weighted) in removed)
+        {
+            weighted.AddTo(-course.Dot(gradient), gradient);
+        }
+    }
+
+    // How a change of each active spectrum shows in ln M from exposure to exposure.
+    private static IEnumerable<Func<int, double>> Mimics(FitState state, PieceModel piece, Unknowns active)
+    {
+        FitModel model = state.Model;
+        if (active.HasFlag(Unknowns.Star))
+        {
+            yield return _ => 1;
+        }
+
+        for (int k = 0; active.HasFlag(Unknowns.Tellurics) && k < model.Components.Length; k++)
+        {
+            int component = k;
+            var settings = new RowSettings(model, 0);
+            yield return j =>
+            {
+                settings.Load(state.Values, j);
+                return settings.Paths[component];
+            };
+        }
+
+        foreach (PlanetSide side in active.HasFlag(Unknowns.Planet) ? model.Scene.Sides : [])
+        {
+            yield return j => piece.Cover(j) * side.Shares[j];
+        }
+    }
+
+    // Gram-Schmidt, twice for accuracy. False where the course adds nothing to those before it.
+    private bool Remove(Course course, double[] weights)
+    {
+        double[] shares = course.Shares;
+        double before = Norm();
+        foreach ((Course known, Course weighted) in removed.Concat(removed).Where(pair => pair.Course.Night == course.Night))
+        {
+            Kernels.AddScaled(known.Shares, -Kernels.Dot(weighted.Shares, shares), shares);
+        }
+
+        double after = Norm();
+        if (!(after > 1e-5 * before))
+        {
+            return false;
+        }
+
+        TensorPrimitives.Divide(shares, after, shares);
+        removed.Add((course, course with { Shares = [.. shares.Zip(weights, (share, weight) => share * weight)] }));
+        return true;
+
+        double Norm() => Math.Sqrt(shares.Zip(weights, (share, weight) => share * share * weight).Sum());
+    }
+}

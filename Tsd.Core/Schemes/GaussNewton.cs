@@ -1,0 +1,120 @@
+using System.Numerics.Tensors;
+
+namespace Tsd;
+
+/// <summary>Gauss-Newton steps on some of a fit's unknowns.</summary>
+internal sealed class GaussNewton
+{
+    private const int MostAttempts = 8, MostHalvings = 3;
+
+    // The share of a step's gain that the linear solve may leave to the next step.
+    private const double Forcing = 0.01;
+
+    // Once a step gains less than this for each datum, the matrix has settled and its factor serves again.
+    private const double SettledGain = 0.02;
+
+    private readonly FitState state;
+    private readonly ConjugateGradients solver;
+    private readonly double[] right, step, trial;
+    private double damping;
+    private bool factorServes;
+
+    public GaussNewton(FitState state, Unknowns active, Workers workers)
+    {
+        this.state = state;
+        System = new NormalSystem(state, active, workers);
+        solver = new ConjugateGradients(System);
+        (right, step, trial) = (new double[state.Model.Size], new double[state.Model.Size], new double[state.Model.Size]);
+    }
+
+    public NormalSystem System { get; }
+
+    /// <summary>χ² at the last values that were evaluated and kept.</summary>
+    public double ChiSquare { get; private set; }
+
+    /// <summary>Says that something else has changed the values, the weights or the priors.</summary>
+    public void Forget() => factorServes = false;
+
+    /// <summary>Takes a step that lowers the objective, halving or damping it until it does.</summary>
+    /// <param name="tolerance">A gain, in the objective's mean for one datum, so small that the step needs no check.</param>
+    public StepOutcome Step(double tolerance)
+    {
+        System.Prior.Refresh();
+        double gain = double.PositiveInfinity;
+        for (int attempt = 0; attempt < MostAttempts; attempt++)
+        {
+            bool reused = factorServes;
+            if (Prepare(reused))
+            {
+                double cost = ChiSquare + System.Prior.Cost(state.Values), unit = Math.Max(cost / state.Model.UsedCount, 1e-12);
+                gain = solver.Solve(right, step, Forcing, System.IsExact && !reused ? double.PositiveInfinity : tolerance * unit) / unit;
+                if (Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine($"  cost {cost:F2} gain {gain:G4} cg {solver.Iterations} reused {reused} damp {damping:G2} bw {System.Pieces[0].Factor.Band.Bandwidth} cols {System.Pieces[0].Border.Columns.Length}"); }
+                if (gain <= tolerance && damping == 0)
+                {
+                    StepControl.Advance(state.Model, state.Values, step, 1, state.Values);
+                    factorServes = false;
+                    return new StepOutcome(gain, true);
+                }
+
+                if (Search(cost, gain < SettledGain * state.Model.UsedCount && solver.Iterations <= 2 && damping == 0))
+                {
+                    // A damped step understates what is left to gain.
+                    return new StepOutcome(Math.Max(gain, Math.BitIncrement(tolerance)), true);
+                }
+            }
+
+            factorServes = false;
+            damping = reused ? damping : Math.Max(1e-9, 100 * damping);
+        }
+
+        damping = 0;
+        return new StepOutcome(gain, false);
+    }
+
+    /// <summary>Takes the full step unchecked, as the paper's solvers do. Returns the largest change of a value.</summary>
+    public double PlainStep()
+    {
+        System.Prior.Refresh();
+        for (damping = 0; !Prepare(reuse: false); damping = Math.Max(1e-9, 100 * damping))
+        {
+            if (damping > 1)
+            {
+                throw new InvalidOperationException($"The normal equations of {System.Active} cannot be solved; a component may have given values that are not finite.");
+            }
+        }
+
+        solver.Solve(right, step, Forcing, System.IsExact ? double.PositiveInfinity : 0);
+        StepControl.Advance(state.Model, state.Values, step, 1, state.Values);
+        (damping, factorServes) = (0, false);
+        return Math.Abs(TensorPrimitives.MaxMagnitude<double>(step));
+    }
+
+    private bool Prepare(bool reuse)
+    {
+        ChiSquare = reuse ? ChiSquare : System.Linearize();
+        double[] pull = System.Prior.Pull(state.Values);
+        TensorPrimitives.Subtract<double>(System.DataGradient, pull, right);
+        StepControl.Damp(System, pull, damping);
+        return reuse || System.Factor();
+    }
+
+    private bool Search(double cost, bool settled)
+    {
+        for (int halvings = 0; halvings <= MostHalvings; halvings++)
+        {
+            StepControl.Advance(state.Model, state.Values, step, Math.ScaleB(1, -halvings), trial);
+            factorServes = settled && halvings == 0;
+            double chiSquare = factorServes ? System.FindGradient(trial) : System.ChiSquare(trial);
+            if (chiSquare + System.Prior.Cost(trial) <= cost * (1 + 1e-13))
+            {
+                trial.CopyTo(state.Values, 0);
+                ChiSquare = chiSquare;
+                damping = halvings > 1 ? Math.Max(1e-7, 10 * damping) : halvings == 0 && damping < 1e-6 ? 0 : halvings == 0 ? damping / 30 : damping;
+                if (halvings > 0 && Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine($"    halvings {halvings}"); }
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,40 @@
+namespace Tsd;
+
+/// <summary>Damped Gauss-Newton steps on all unknowns at once. This is the default. Unknowns that have a caller's solver alternate with the rest.</summary>
+public sealed record JointScheme : IIterationScheme
+{
+    /// <summary>The most steps, those of the pilot fits included.</summary>
+    public int MaxSteps { get; init => field = Require.Positive(value, nameof(MaxSteps)); } = 100;
+
+    /// <summary>The fit has converged when a full step would lower χ² by less than this, for σ that are right. No value is then further from the optimum than √Tolerance times its error.</summary>
+    public double Tolerance { get; init => field = Require.Positive(value, nameof(Tolerance)); } = 0.1;
+
+    /// <inheritdoc/>
+    public IIterationScheme Pilot => this with { Tolerance = Math.Max(Tolerance, 100) };
+
+    /// <inheritdoc/>
+    public StopReason Iterate(Fit fit)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        while (fit.Steps < MaxSteps)
+        {
+            fit.Solve(fit.Delegated);
+            StepOutcome outcome = fit.Step(Unknowns.All & ~fit.Delegated, Tolerance);
+            IterationRecord record = fit.EndStep();
+            if (outcome.Gain <= Tolerance && (fit.Delegated == Unknowns.None || record.PlanetChange < 1e-3 * Math.Sqrt(Tolerance)))
+            {
+                return StopReason.Converged;
+            }
+
+            if (!outcome.Accepted)
+            {
+                return StopReason.Stalled;
+            }
+        }
+
+        return StopReason.StepLimit;
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => "joint";
+}

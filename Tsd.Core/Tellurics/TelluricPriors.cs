@@ -1,0 +1,64 @@
+namespace Tsd;
+
+/// <summary>Sizes the further telluric components by the main one, so that they cannot take up noise or the planet between the lines.</summary>
+internal static class TelluricPriors
+{
+    // The prior width that is left where the main τ is 0.
+    private const double Floor = 0.003;
+
+    /// <summary>Sets the priors of the further components. One with a fitted strength that is new starts as a copy of the main τ.</summary>
+    public static void Apply(FitState state, FitModel before, Workers workers)
+    {
+        FitModel model = state.Model;
+        int nights = model.Scene.Nights.Length;
+        workers.For(model.Components.Length > 1 ? model.Pieces.Length * nights : 0, job =>
+        {
+            (int p, int night) = Math.DivRem(job, nights);
+            double[] lines = TelluricContinuum.Lines(state, p, night);
+            foreach ((int k, TelluricComponent component) in model.Components.Index().Skip(1))
+            {
+                int start = model.Tellurics(p, night, k).Start.Value;
+                bool copies = component.FittedStrength is not null && !before.Components.Any(known => known.Name == component.Name);
+                for (int i = 0; i < lines.Length; i++)
+                {
+                    if (copies)
+                    {
+                        state.Values[start + i] = state.Centre[start + i] = Math.Clamp(lines[i], -3, 3);
+                    }
+
+                    if (double.IsFinite(component.RelativeSize))
+                    {
+                        double size = Math.Max(component.RelativeSize * Math.Abs(lines[i]), Math.Abs(state.Values[start + i]));
+                        state.Precision[start + i] = Math.Pow(size + Floor, -2);
+                    }
+                }
+            }
+        });
+    }
+
+    /// <summary>A component's fitted strengths as fractions of the main τ in that component's lines. The fit fixes only strength × spectrum.</summary>
+    public static double[] Fractional(FitState state, StrengthTerm term)
+    {
+        FitModel model = state.Model;
+        double[] strengths = state.Values[model.Term(0, Array.IndexOf(model.Terms, term))];
+        for (int night = 0; night < model.Scene.Nights.Length; night++)
+        {
+            (double cross, double square) = (0, 0);
+            for (int p = 0; p < model.Pieces.Length; p++)
+            {
+                foreach ((double main, double own) in TelluricContinuum.Lines(state, p, night).Zip(state.Values[model.Tellurics(p, night, term.Component)]))
+                {
+                    double weight = Math.Exp(-2 * Math.Abs(main));
+                    (cross, square) = (cross + (weight * own * main), square + (weight * own * own));
+                }
+            }
+
+            foreach (int j in model.Scene.ExposuresOf(night))
+            {
+                strengths[j] *= model.Pieces.All(piece => piece.Data.Information[j] == 0) ? double.NaN : Math.Abs(cross) > 0.1 * square ? square / cross : 1;
+            }
+        }
+
+        return strengths;
+    }
+}
