@@ -33,8 +33,7 @@ internal sealed class PilotFit(InversionSettings settings, Fit fit)
             ModelTerms terms = Model.Choice with { DeferTellurics = false };
             if (selects && !HasDeferred)
             {
-                (ModelTerms extended, List<string> reasons) = TermSelector.Extend(fit.State, !settings.HasTelluricModel, fit.Workers);
-                terms = extended with { DeferTellurics = false };
+                (terms, List<string> reasons) = TermSelector.Extend(fit.State, !settings.HasTelluricModel, fit.Workers);
                 Reasons.AddRange(reasons);
             }
 

@@ -16,7 +16,7 @@ internal static class TermSelector
     {
         FitModel model = state.Model;
         List<Candidate> candidates = [.. Candidate.For(model, choosesTellurics)];
-        (ModelTerms terms, List<string> reasons) = (model.Choice, []);
+        (ModelTerms terms, List<string> reasons) = (model.Choice with { DeferTellurics = false }, []);
         if (candidates.Count == 0)
         {
             return (terms, reasons);
