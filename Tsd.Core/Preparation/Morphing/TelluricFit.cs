@@ -1,0 +1,218 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Tsd.Preparation;
+
+/// <summary>
+/// Measures each exposure's shift on one strip's tellurics. It alternates between separating star from tellurics and a robust Gauss-Newton step for
+/// each exposure. The star has a velocity of its own in each, so its lines are modelled and help with the stretch, but cannot pull on the offset.
+/// </summary>
+internal sealed class TelluricFit
+{
+    public const int FewestPixels = 64;
+
+    private const int MostPasses = 16, AirmassPasses = 3, ContinuumDegree = 5;
+    private const double SettledKms = 0.002;
+
+    // A strip has enough lines when they fix an exposure's offset to this many pixels.
+    private const double UsefulPixels = 0.1;
+
+    // How far the star is expected, and allowed, to be from where γ puts it.
+    private const double StarSigmaKms = 0.5, StarReachKms = 6;
+
+    // The regression's columns, after the shift's three.
+    private const int StarColumn = 3, StrengthColumn = 4, GrowthColumn = 5, WidthColumn = 6, ContinuumColumn = 7;
+
+    private readonly double pixelKms;
+    private readonly double[] grid, values, variance, weights, star, residual, telluricSlope, starSlope;
+    private readonly double[][] polynomials, columns;
+    private readonly State[] states;
+    private readonly LineSeparation lines;
+
+    private TelluricFit(Strip strip, State[] states)
+    {
+        (this.states, pixelKms, grid) = (states, strip.PixelKms, EvenGrid(strip));
+        double[] New() => new double[grid.Length];
+        (values, variance, weights, star, residual, telluricSlope, starSlope) = (New(), New(), New(), New(), New(), New(), New());
+        polynomials = Legendre.Basis(Math.Max(2, Continuum.DegreeFor(grid.Length, ContinuumDegree)), grid.Length);
+        columns = [.. Enumerable.Range(0, ContinuumColumn).Select(_ => New()), .. polynomials];
+        lines = new LineSeparation(grid.Length, (states.Max(state => Math.Abs(state.ExpectedStarKms)) + StarReachKms) / pixelKms);
+    }
+
+    /// <summary>The strip's range in equal steps of velocity, on which a Doppler shift is the same number of pixels everywhere.</summary>
+    public static double[] EvenGrid(Strip strip) => [.. Enumerable.Range(0, strip.Grid.Length).Select(i => strip.Grid[0] + (i * strip.PixelKms))];
+
+    /// <param name="strip">The strip.</param>
+    /// <param name="exposures">The geometry.</param>
+    /// <param name="startsKms">Each exposure's offset, to within a line's width.</param>
+    /// <param name="cancellation">Stops the fit.</param>
+    public static MeasuredShifts Measure(Strip strip, IReadOnlyList<Exposure> exposures, double[] startsKms, CancellationToken cancellation)
+    {
+        var nothing = new MeasuredShifts(strip.PixelKms, null, new ShiftEstimate?[exposures.Count]);
+        State[] states = strip.Grid.Length < FewestPixels ? [] : [.. Start(strip, exposures, startsKms)];
+        if (states.Length < 2 || !new TelluricFit(strip, states).Run(cancellation))
+        {
+            return nothing;
+        }
+
+        double error = RowStatistics.Median([.. states.Select(state => state.ErrorKms)]);
+        if (!(error < UsefulPixels * strip.PixelKms))
+        {
+            return nothing;
+        }
+
+        var estimates = new ShiftEstimate?[exposures.Count];
+        foreach (State state in states.Where(state => state.ErrorKms < 3 * UsefulPixels * strip.PixelKms))
+        {
+            estimates[state.Index] = state.Estimate(strip.Grid);
+        }
+
+        return new MeasuredShifts(strip.PixelKms, error, estimates);
+    }
+
+    private static List<State> Start(Strip strip, IReadOnlyList<Exposure> exposures, double[] startsKms)
+    {
+        const double C = PhysicalConstants.SpeedOfLightKms;
+        double centre = C * (exposures.Min(e => e.StarDoppler) + exposures.Max(e => e.StarDoppler)) / 2, typical = RowStatistics.Median(startsKms);
+        var nightly = exposures.GroupBy(e => e.Night).ToDictionary(night => night.Key, night => (C * night.Average(e => e.StarDoppler)) - centre);
+        var states = new List<State>();
+        for (int j = 0; j < exposures.Count; j++)
+        {
+            if (LogSpectrum.Of(strip.Rows[j]) is { } spectrum)
+            {
+                // The star starts out standing still within each night, so that only the airmass says at first which lines are its own.
+                states.Add(new State(j, exposures[j], spectrum, (C * exposures[j].StarDoppler) - centre)
+                {
+                    Shift = new Shift(startsKms[j] - typical, 0, 0),
+                    StarKms = nightly[exposures[j].Night],
+                    Strength = exposures[j].Airmass,
+                });
+            }
+        }
+
+        return states;
+    }
+
+    private bool Run(CancellationToken cancellation)
+    {
+        foreach (State state in states)
+        {
+            state.Spectrum.Read(grid, state.Shift, values, variance);
+            TensorPrimitives.Divide(1, variance, weights);
+            lines.Add(values, weights, state.StarKms / pixelKms, state.Strength);
+        }
+
+        for (int pass = 0; pass < MostPasses; pass++)
+        {
+            if (!lines.Solve(cancellation))
+            {
+                return false;
+            }
+
+            RowStatistics.Slope(lines.Tellurics, telluricSlope);
+            double moved = 0;
+            foreach (State state in states)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                moved += Step(state, free: pass >= AirmassPasses) / states.Length;
+            }
+
+            if (pass > AirmassPasses && Math.Sqrt(moved) < SettledKms)
+            {
+                break;
+            }
+
+            if (pass >= AirmassPasses && states.Count(state => state.ErrorKms < 2 * UsefulPixels * pixelKms) < states.Length / 2)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // Improves one exposure's parameters, adds it to the next separation, and returns the square of its move.
+    private double Step(State state, bool free)
+    {
+        Compare(state);
+        ReadOnlySpan<double> tellurics = lines.Tellurics;
+        RowStatistics.Slope(star, starSlope);
+        for (int i = 0; i < grid.Length; i++)
+        {
+            double slope = -(starSlope[i] + (state.Strength * telluricSlope[i])) / pixelKms;
+            (columns[0][i], columns[1][i], columns[2][i]) = (slope, slope * polynomials[1][i], slope * polynomials[2][i]);
+            (columns[StarColumn][i], columns[StrengthColumn][i], columns[GrowthColumn][i]) = (-starSlope[i] / pixelKms, tellurics[i], tellurics[i] * tellurics[i]);
+        }
+
+        RowStatistics.Slope(columns[0], columns[WidthColumn]);
+        var regression = new Regression(columns, residual, weights);
+        regression.AddPrior(0, 0, 3 * pixelKms);
+        regression.AddPrior(1, -state.Shift.Stretch, 3 * pixelKms);
+        regression.AddPrior(2, -state.Shift.Bend, 3 * pixelKms);
+        regression.AddPrior(StarColumn, state.ExpectedStarKms - state.StarKms, StarSigmaKms);
+        regression.AddPrior(StrengthColumn, state.Exposure.Airmass - state.Strength, 0.3 * state.Exposure.Airmass);
+        double[] step = regression.Solve();
+        state.Covariance = regression.Covariance(Shift.Terms);
+
+        double Limited(int column) => Math.Clamp(step[column], -pixelKms, pixelKms);
+        var move = new Shift(Limited(0), Limited(1), Limited(2));
+        state.Shift = new Shift(state.Shift.Offset + move.Offset, state.Shift.Stretch + move.Stretch, state.Shift.Bend + move.Bend);
+        state.StarKms = Math.Clamp(state.StarKms + Limited(StarColumn), state.ExpectedStarKms - StarReachKms, state.ExpectedStarKms + StarReachKms);
+        if (free)
+        {
+            state.Strength = Math.Clamp(state.Strength + step[StrengthColumn], 0.1 * state.Exposure.Airmass, 10 * state.Exposure.Airmass);
+        }
+
+        state.Continuum ??= new double[polynomials.Length];
+        TensorPrimitives.Add(state.Continuum, step.AsSpan(ContinuumColumn), state.Continuum);
+        Compare(state);
+        lines.Add(values, weights, state.StarKms / pixelKms, state.Strength);
+        return move.MeanSquare;
+    }
+
+    // Fills values (less the continuum), star, residual and weights. Where the model misses by more than the noise, the miss sets the weight.
+    private void Compare(State state)
+    {
+        state.Spectrum.Read(grid, state.Shift, values, variance);
+        Legendre.Sum(polynomials, state.Continuum, residual);
+        TensorPrimitives.Subtract(values, residual, values);
+        lines.Star(state.StarKms / pixelKms, star);
+        ReadOnlySpan<double> tellurics = lines.Tellurics;
+        double[] squares = starSlope;
+        for (int i = 0; i < grid.Length; i++)
+        {
+            residual[i] = values[i] - star[i] - (state.Strength * tellurics[i]);
+            squares[i] = double.IsFinite(variance[i]) ? residual[i] * residual[i] : 0;
+        }
+
+        RowStatistics.Smooth(squares, 4, weights);
+        TensorPrimitives.Max(weights, variance, weights);
+        TensorPrimitives.Divide(1, weights, weights);
+    }
+
+    private sealed record State(int Index, Exposure Exposure, LogSpectrum Spectrum, double ExpectedStarKms)
+    {
+        public Shift Shift { get; set; }
+
+        public double StarKms { get; set; }
+
+        /// <summary>a_j, which is the airmass under a steady sky.</summary>
+        public double Strength { get; set; }
+
+        public double[]? Continuum { get; set; }
+
+        public Matrix<double> Covariance { get; set; } = Matrix<double>.Build.DenseIdentity(Shift.Terms);
+
+        /// <summary>The error of the offset if the stretch and the bend were known.</summary>
+        public double ErrorKms => 1 / Math.Sqrt(Covariance.Inverse()[0, 0]);
+
+        // The fit's polynomial runs along an even grid, and a strip's along its pixels, whose size changes: three points carry one to the other.
+        public ShiftEstimate Estimate(double[] pixels)
+        {
+            int[] points = [pixels.Length / 9, pixels.Length / 2, pixels.Length - 1 - (pixels.Length / 9)];
+            Matrix<double> BasisAt(Func<int, double> abscissa) => Matrix<double>.Build.DenseOfColumnArrays(Legendre.Basis(2, [.. points.Select(abscissa)]));
+            var change = BasisAt(i => Legendre.Abscissa(i, pixels.Length)).Solve(BasisAt(i => (2 * (pixels[i] - pixels[0]) / (pixels[^1] - pixels[0])) - 1));
+            return new ShiftEstimate(change * Vector<double>.Build.Dense([Shift.Offset, Shift.Stretch, Shift.Bend]), change * Covariance * change.Transpose());
+        }
+    }
+}
