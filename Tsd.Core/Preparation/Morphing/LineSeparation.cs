@@ -18,20 +18,25 @@ internal sealed class LineSeparation
 
     private readonly SymmetricBand normal = new();
     private readonly int pixels, padding;
-    private readonly double[] star, telluric, right, starVariance, telluricVariance;
+    private readonly double[] star, telluric, right, starVariance, telluricVariance, weighted;
 
     /// <param name="pixels">The length of each spectrum.</param>
     /// <param name="reach">The largest size of s_j, in pixels.</param>
-    public LineSeparation(int pixels, double reach)
+    /// <param name="nights">The number of nights that get unknowns of their own, or 0.</param>
+    /// <param name="kinds">The number of those unknowns in each night.</param>
+    public LineSeparation(int pixels, double reach, int nights, int kinds)
     {
         (this.pixels, padding) = (pixels, (int)Math.Ceiling(reach) + 2);
         int nodes = pixels + (2 * padding);
         (star, telluric, right) = (new double[nodes], new double[nodes], new double[2 * nodes]);
         (starVariance, telluricVariance) = (new double[nodes], new double[nodes]);
+        (weighted, Border) = (new double[pixels], nights > 0 ? new NightBorder(nights, kinds, right.Length) : null);
         Array.Fill(starVariance, FirstStarSlope * FirstStarSlope);
         Array.Fill(telluricVariance, FirstTelluricSlope * FirstTelluricSlope);
         Clear();
     }
+
+    public NightBorder? Border { get; }
 
     /// <summary>T at each pixel.</summary>
     public ReadOnlySpan<double> Tellurics => telluric.AsSpan(padding, pixels);
@@ -46,8 +51,8 @@ internal sealed class LineSeparation
         TensorPrimitives.MultiplyAdd(star.AsSpan(first + 3, pixels), w3, destination, destination);
     }
 
-    /// <summary>Adds one exposure to the normal equations, in which node k of A is unknown 2k and of T 2k + 1.</summary>
-    public void Add(ReadOnlySpan<double> values, ReadOnlySpan<double> weights, double shiftPixels, double strength)
+    /// <summary>Adds one exposure to the normal equations, in which node k of A is unknown 2k and of T 2k + 1. The derivatives are the model's by the night's unknowns.</summary>
+    public void Add(ReadOnlySpan<double> values, ReadOnlySpan<double> weights, double shiftPixels, double strength, int night, ReadOnlySpan<double[]> derivatives)
     {
         var (first, w0, w1, w2, w3) = Stencil(shiftPixels);
         ReadOnlySpan<double> factors = [w0, w1, w2, w3, strength];
@@ -58,11 +63,14 @@ internal sealed class LineSeparation
             {
                 normal.AddDiagonal(unknowns[k], unknowns[l], 2, weights, factors[k] * factors[l]);
             }
+        }
 
-            for (int i = 0; i < pixels; i++)
-            {
-                right[unknowns[k] + (2 * i)] += factors[k] * weights[i] * values[i];
-            }
+        TensorPrimitives.Multiply(weights, values, weighted);
+        Scatter(factors, unknowns, right);
+        for (int kind = 0; Border is not null && kind < derivatives.Length; kind++)
+        {
+            TensorPrimitives.Multiply(weights, derivatives[kind], weighted);
+            Scatter(factors, unknowns, Border.Add(night, kind, weighted, derivatives, values));
         }
     }
 
@@ -77,6 +85,7 @@ internal sealed class LineSeparation
         }
 
         normal.SolveLower(right);
+        Border?.Eliminate(normal, right);
         normal.SolveUpper(right);
         for (int k = 0; k < star.Length; k++)
         {
@@ -99,6 +108,19 @@ internal sealed class LineSeparation
 
         RowStatistics.Smooth(power, 2, variance);
         TensorPrimitives.Add(variance, FlatSlope * FlatSlope, variance);
+    }
+
+    private void Scatter(ReadOnlySpan<double> factors, ReadOnlySpan<int> unknowns, double[] destination)
+    {
+        double[] source = weighted;
+        for (int k = 0; k < factors.Length; k++)
+        {
+            double factor = factors[k];
+            for (int i = 0, at = unknowns[k]; i < source.Length; i++, at += 2)
+            {
+                destination[at] += factor * source[i];
+            }
+        }
     }
 
     private void Clear()

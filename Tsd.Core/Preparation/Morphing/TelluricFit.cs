@@ -14,13 +14,16 @@ internal sealed class TelluricFit
     private const int MostPasses = 16, AirmassPasses = 3, ContinuumDegree = 5;
     private const double SettledKms = 0.002;
 
+    // With more nights than this, no single one weighs enough in the two spectra to hide its offset.
+    private const int MostBorderNights = 12;
+
     // A strip has enough lines when they fix an exposure's offset to this many pixels.
     private const double UsefulPixels = 0.1;
 
     // How far the star is expected, and allowed, to be from where γ puts it.
     private const double StarSigmaKms = 0.5, StarReachKms = 6;
 
-    // The regression's columns, after the shift's three.
+    // The regression's columns, after the shift's three. Those up to the strength are also solved for whole nights.
     private const int StarColumn = 3, StrengthColumn = 4, GrowthColumn = 5, WidthColumn = 6, ContinuumColumn = 7;
 
     private readonly double pixelKms;
@@ -36,7 +39,9 @@ internal sealed class TelluricFit
         (values, variance, weights, star, residual, telluricSlope, starSlope) = (New(), New(), New(), New(), New(), New(), New());
         polynomials = Legendre.Basis(Math.Max(2, Continuum.DegreeFor(grid.Length, ContinuumDegree)), grid.Length);
         columns = [.. Enumerable.Range(0, ContinuumColumn).Select(_ => New()), .. polynomials];
-        lines = new LineSeparation(grid.Length, (states.Max(state => Math.Abs(state.ExpectedStarKms)) + StarReachKms) / pixelKms);
+        int nights = states[^1].Night + 1;
+        double reach = (states.Max(state => Math.Abs(state.ExpectedStarKms)) + StarReachKms) / pixelKms;
+        lines = new LineSeparation(grid.Length, reach, nights is > 1 and <= MostBorderNights ? nights : 0, StrengthColumn + 1);
     }
 
     /// <summary>The strip's range in equal steps of velocity, on which a Doppler shift is the same number of pixels everywhere.</summary>
@@ -81,10 +86,12 @@ internal sealed class TelluricFit
             if (LogSpectrum.Of(strip.Rows[j]) is { } spectrum)
             {
                 // The star starts out standing still within each night, so that only the airmass says at first which lines are its own.
-                states.Add(new State(j, exposures[j], spectrum, (C * exposures[j].StarDoppler) - centre)
+                double expected = (C * exposures[j].StarDoppler) - centre;
+                states.Add(new State(j, exposures[j], spectrum, expected)
                 {
+                    Night = states.Count == 0 ? 0 : states[^1].Night + (states[^1].Exposure.Night == exposures[j].Night ? 0 : 1),
                     Shift = new Shift(startsKms[j] - typical, 0, 0),
-                    StarKms = nightly[exposures[j].Night],
+                    StarKms = Math.Clamp(nightly[exposures[j].Night], expected - StarReachKms, expected + StarReachKms),
                     Strength = exposures[j].Airmass,
                 });
             }
@@ -99,7 +106,7 @@ internal sealed class TelluricFit
         {
             state.Spectrum.Read(grid, state.Shift, values, variance);
             TensorPrimitives.Divide(1, variance, weights);
-            lines.Add(values, weights, state.StarKms / pixelKms, state.Strength);
+            lines.Add(values, weights, state.StarKms / pixelKms, state.Strength, state.Night, []);
         }
 
         for (int pass = 0; pass < MostPasses; pass++)
@@ -134,6 +141,12 @@ internal sealed class TelluricFit
     // Improves one exposure's parameters, adds it to the next separation, and returns the square of its move.
     private double Step(State state, bool free)
     {
+        Shift before = state.Shift;
+        if (lines.Border is { } border)
+        {
+            Move(state, border.Steps(state.Night), free: true);
+        }
+
         Compare(state);
         ReadOnlySpan<double> tellurics = lines.Tellurics;
         RowStatistics.Slope(star, starSlope);
@@ -141,7 +154,7 @@ internal sealed class TelluricFit
         {
             double slope = -(starSlope[i] + (state.Strength * telluricSlope[i])) / pixelKms;
             (columns[0][i], columns[1][i], columns[2][i]) = (slope, slope * polynomials[1][i], slope * polynomials[2][i]);
-            (columns[StarColumn][i], columns[StrengthColumn][i], columns[GrowthColumn][i]) = (-starSlope[i] / pixelKms, tellurics[i], tellurics[i] * tellurics[i]);
+            (columns[StarColumn][i], columns[StrengthColumn][i], columns[GrowthColumn][i]) = (-starSlope[i] / pixelKms, state.Strength * tellurics[i], tellurics[i] * tellurics[i]);
         }
 
         RowStatistics.Slope(columns[0], columns[WidthColumn]);
@@ -150,24 +163,27 @@ internal sealed class TelluricFit
         regression.AddPrior(1, -state.Shift.Stretch, 3 * pixelKms);
         regression.AddPrior(2, -state.Shift.Bend, 3 * pixelKms);
         regression.AddPrior(StarColumn, state.ExpectedStarKms - state.StarKms, StarSigmaKms);
-        regression.AddPrior(StrengthColumn, state.Exposure.Airmass - state.Strength, 0.3 * state.Exposure.Airmass);
+        regression.AddPrior(StrengthColumn, Math.Log(state.Exposure.Airmass / state.Strength), 0.5);
         double[] step = regression.Solve();
         state.Covariance = regression.Covariance(Shift.Terms);
-
-        double Limited(int column) => Math.Clamp(step[column], -pixelKms, pixelKms);
-        var move = new Shift(Limited(0), Limited(1), Limited(2));
-        state.Shift = new Shift(state.Shift.Offset + move.Offset, state.Shift.Stretch + move.Stretch, state.Shift.Bend + move.Bend);
-        state.StarKms = Math.Clamp(state.StarKms + Limited(StarColumn), state.ExpectedStarKms - StarReachKms, state.ExpectedStarKms + StarReachKms);
-        if (free)
-        {
-            state.Strength = Math.Clamp(state.Strength + step[StrengthColumn], 0.1 * state.Exposure.Airmass, 10 * state.Exposure.Airmass);
-        }
-
+        Move(state, step, free);
         state.Continuum ??= new double[polynomials.Length];
         TensorPrimitives.Add(state.Continuum, step.AsSpan(ContinuumColumn), state.Continuum);
         Compare(state);
-        lines.Add(values, weights, state.StarKms / pixelKms, state.Strength);
-        return move.MeanSquare;
+        lines.Add(values, weights, state.StarKms / pixelKms, state.Strength, state.Night, columns.AsSpan(0, StrengthColumn + 1));
+        return new Shift(state.Shift.Offset - before.Offset, state.Shift.Stretch - before.Stretch, state.Shift.Bend - before.Bend).MeanSquare;
+    }
+
+    // Until the strength is free it changes only night by night, so that within a night it follows the airmass.
+    private void Move(State state, ReadOnlySpan<double> step, bool free)
+    {
+        double Limited(double kms) => Math.Clamp(kms, -pixelKms, pixelKms);
+        state.Shift = new Shift(state.Shift.Offset + Limited(step[0]), state.Shift.Stretch + Limited(step[1]), state.Shift.Bend + Limited(step[2]));
+        state.StarKms = Math.Clamp(state.StarKms + Limited(step[StarColumn]), state.ExpectedStarKms - StarReachKms, state.ExpectedStarKms + StarReachKms);
+        if (free)
+        {
+            state.Strength = Math.Clamp(state.Strength * (1 + Math.Max(step[StrengthColumn], -0.5)), 0.1 * state.Exposure.Airmass, 10 * state.Exposure.Airmass);
+        }
     }
 
     // Fills values (less the continuum), star, residual and weights. Where the model misses by more than the noise, the miss sets the weight.
@@ -192,6 +208,9 @@ internal sealed class TelluricFit
 
     private sealed record State(int Index, Exposure Exposure, LogSpectrum Spectrum, double ExpectedStarKms)
     {
+        /// <summary>The night, counting only those that have data.</summary>
+        public int Night { get; init; }
+
         public Shift Shift { get; set; }
 
         public double StarKms { get; set; }
