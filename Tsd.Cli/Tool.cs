@@ -44,6 +44,7 @@ internal static partial class Tool
     {
         new SimulateCommand(),
         new PlanCommand(),
+        new PrepareCommand(),
         new InfoCommand(),
     };
 

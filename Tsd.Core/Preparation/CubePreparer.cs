@@ -110,13 +110,17 @@ public sealed record CubePreparer
         T[] Map<T>(int count, Func<int, T> work, double from, double to)
         {
             var results = new T[count];
+            var gate = new Lock();
             int done = 0;
             try
             {
                 Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Threads, CancellationToken = cancellation }, index =>
                 {
                     results[index] = work(index);
-                    progress?.Report(double.Lerp(from, to, (double)Interlocked.Increment(ref done) / count));
+                    lock (gate)
+                    {
+                        progress?.Report(double.Lerp(from, to, (double)++done / count));
+                    }
                 });
             }
             catch (AggregateException failures)
