@@ -33,6 +33,10 @@ internal sealed class InfoCommand : ToolCommand
             FitsHdu hdu = file.Hdus.FirstOrDefault(h => $"{h.Index}" == chosen) ?? file.Require(chosen);
             terminal.Table(hdu.Header.Cards.Select(card => new[] { card.Key, $"{card.Value}{(card.Comment.Length > 0 ? " / " : "")}{card.Comment}" }));
         }
+        else if (!arguments.GetValue(hdus) && ResultReader.IsResult(file))
+        {
+            DescribeResult(new ResultReader(file).Read(withModel: false, cancellationToken), terminal);
+        }
         else if (!arguments.GetValue(hdus) && CubeReader.IsCube(file))
         {
             DescribeCube(new CubeReader(file), terminal, cancellationToken);
@@ -52,6 +56,17 @@ internal sealed class InfoCommand : ToolCommand
         FitsHduKind.Image => $"image {WavelengthGrid.Describe(hdu.Axes)} of {(hdu.Bitpix < 0 ? "float" : hdu.Bitpix == 8 ? "uint" : "int")}{Math.Abs(hdu.Bitpix)}",
         _ => $"not readable: {hdu.Obstacle}",
     };
+
+    private static void DescribeResult(InversionResult result, Terminal terminal)
+    {
+        terminal.Out.WriteLine($"Result: {ResultSummary.Size(result)}");
+        terminal.Lines(ResultSummary.Sentences(result));
+        terminal.Out.WriteLine();
+        terminal.Table(ResultSummary.SegmentTable(result));
+        terminal.Out.WriteLine();
+        terminal.Table(ResultSummary.SettingsTable(result));
+        terminal.Lines(result.Warnings.Select(warning => $"Warning: {warning}"));
+    }
 
     private static void DescribeCube(CubeReader reader, Terminal terminal, CancellationToken cancellationToken)
     {

@@ -19,6 +19,14 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool Interacti
         }
     }
 
+    public void Lines(IEnumerable<string> lines)
+    {
+        foreach (string line in lines)
+        {
+            Out.WriteLine(OneLine(line));
+        }
+    }
+
     /// <summary>Prints rows in aligned columns, the first row being the titles.</summary>
     public void Table(IEnumerable<string[]> rows)
     {

@@ -78,7 +78,7 @@ public sealed class FitsTable
         if (ascii)
         {
             return [.. Split(bytes, RowCount).Select(text =>
-                (long.TryParse(text, CultureInfo.InvariantCulture, out long value) ? value : throw NotANumber(column, text)) + (long)column.Format.Zero)];
+                (text.Length == 0 ? 0 : long.TryParse(text, CultureInfo.InvariantCulture, out long value) ? value : throw NotANumber(column, text)) + (long)column.Format.Zero)];
         }
 
         long[] values = new long[bytes.Length / column.Format.Size];
@@ -157,12 +157,13 @@ public sealed class FitsTable
 
     private double ParseCell(FitsColumn column, string text)
     {
-        if (text.Length == 0 || text == column.NullText)
+        if (text == column.NullText)
         {
             return double.NaN;
         }
 
-        double value = CardParser.TryParseReal(text, out double parsed) ? parsed : throw NotANumber(column, text);
+        // As in Fortran, a blank field is 0 and a field without a point has an implied one.
+        double value = text.Length == 0 ? 0 : CardParser.TryParseReal(text, out double parsed) ? parsed : throw NotANumber(column, text);
         value /= text.Contains('.', StringComparison.Ordinal) || column.Format.Bitpix > 0 ? 1 : Math.Pow(10, column.Decimals);
         return column.Format.Zero + (column.Format.Scale * value);
     }

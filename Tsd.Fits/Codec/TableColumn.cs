@@ -12,6 +12,9 @@ internal sealed record TableColumn(string Name, string Form, IReadOnlyList<byte[
 {
     public static TableColumn Numbers(string name, IEnumerable<double> values) => Integers(name, values.Select(BitConverter.DoubleToInt64Bits)) with { Form = "D" };
 
+    public static TableColumn Vectors(string name, int length, IEnumerable<ReadOnlyMemory<double>> rows) =>
+        new(name, $"{length}D", [.. rows.Select(row => row[..length].ToArray().Select(BitConverter.DoubleToInt64Bits).SelectMany(BigEndian).ToArray())], length * sizeof(double));
+
     public static TableColumn Integers(string name, IEnumerable<long> values) => new(name, "K", [.. values.Select(BigEndian)], sizeof(long));
 
     public static TableColumn Logicals(string name, IEnumerable<bool> values) => new(name, "L", [.. values.Select(v => new[] { (byte)(v ? 'T' : 'F') })], 1);

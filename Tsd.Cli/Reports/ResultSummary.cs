@@ -1,0 +1,45 @@
+namespace Tsd.Cli;
+
+/// <summary>A result in words and tables, for the terminal and the report alike.</summary>
+internal static class ResultSummary
+{
+    /// <summary>The setting that lists which of the cube's segments were inverted.</summary>
+    public const string SegmentsSetting = "segments";
+
+    public static string Size(InversionResult result) =>
+        $"{Words.Count(result.NightOfExposure.Distinct().Count(), "night")}, {Words.Count(result.NightOfExposure.Count, "exposure")}, {Words.Count(result.Segments.Count, "segment")}";
+
+    public static IEnumerable<string> Sentences(InversionResult result)
+    {
+        string steps = Words.Count(result.Steps, "step");
+        string outcome = result.StopReason switch
+        {
+            StopReason.Converged => $"Converged in {steps}",
+            StopReason.StepLimit => $"Not converged: stopped at the limit of {steps}",
+            _ => $"Not converged: after {steps}, no step improved the fit",
+        };
+        yield return $"{outcome}; chi-square per point {Words.Number(result.ChiSquarePerPoint, "F3")}.";
+        yield return $"Model: star, tellurics and planet{(result.Terms.Count > 0 ? ", with " : "")}{string.Join(", ", result.Terms)}.";
+        if (result.PinnedDepth is { } depth)
+        {
+            yield return $"The mean of P is not measured: it is pinned to the photometric depth, {depth:G4}.";
+        }
+    }
+
+    /// <summary>Each segment's number in the cube that it came from.</summary>
+    public static string[] SegmentNumbers(InversionResult result) =>
+        result.Settings.GetValueOrDefault(SegmentsSetting)?.Split(',') is { } numbers && numbers.Length == result.Segments.Count ? numbers : [.. result.Segments.Select((_, s) => $"{s}")];
+
+    public static string[][] SegmentTable(InversionResult result) =>
+    [
+        ["segment", "order", "detector", "wavelengths (nm)", "chi2/point", "error of P", "resolution (km/s)", "unusable", "outliers", "sky"],
+        .. result.Segments.Zip(SegmentNumbers(result), (s, number) => new[]
+        {
+            number, $"{s.Order}", $"{s.Detector}", Words.Range(s.WavelengthsNm.ToArray(), "F2"), Words.Number(s.ChiSquarePerPoint, "F3"),
+            Words.Number(Robust.Median(s.PlanetError.ToArray()), "F6"), Words.Number(s.ResolutionKms, "F1"), $"{s.InvalidCount}", $"{s.OutlierCount}", $"{s.SkyCount}",
+        }),
+    ];
+
+    public static string[][] SettingsTable(InversionResult result) =>
+        [["setting", "value"], .. result.Settings.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => new[] { pair.Key, pair.Value })];
+}
