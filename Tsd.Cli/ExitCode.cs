@@ -12,4 +12,6 @@ internal static class ExitCode
 
     /// <summary>The shells' convention for Ctrl-C.</summary>
     public const int Interrupted = 130;
+
+    public static int Of(InversionResult result) => result.Converged ? Done : NotConverged;
 }

@@ -42,6 +42,9 @@ internal static partial class Tool
 
     private static RootCommand CreateRoot() => new("Transmission Spectroscopy Decomposition: recovers the star, the tellurics and the planet's spectrum from high-resolution spectra of transits.")
     {
+        new DemoCommand(),
+        new InvertCommand(),
+        new ReportCommand(),
         new SimulateCommand(),
         new PlanCommand(),
         new PrepareCommand(),

@@ -13,7 +13,7 @@ internal static class CommonOptions
     /// <summary>An optional path.</summary>
     public static Option<string?> File(string name, string description) => new(name) { Description = description, HelpName = "FILE" };
 
-    /// <summary>A list such as <c>0,2,5-7</c>; null where the option is not given.</summary>
+    /// <summary>A list such as <c>0,2,5-7</c>; empty where the option is not given.</summary>
     public static Option<int[]?> Indices(string name, string description) => new(name)
     {
         Description = description,
@@ -37,9 +37,20 @@ internal static class CommonOptions
     {
         Description = description,
         HelpName = "X",
-        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) && (value > 0 || !positive)
+        CustomParser = result => ParseNumber(result.Tokens[0].Value) is var value && double.IsFinite(value) && (value > 0 || !positive)
             ? value
             : Refuse<double?>(result, name, positive ? "a positive number such as 1.5" : "a number such as 1.5"),
+    };
+
+    /// <summary>Finite numbers between commas; empty where the option is not given.</summary>
+    public static Option<double[]?> Numbers(string name, string description, string helpName) => new(name)
+    {
+        Description = description,
+        HelpName = helpName,
+        Arity = ArgumentArity.ExactlyOne,
+        CustomParser = result => Array.ConvertAll(result.Tokens[0].Value.Split(','), ParseNumber) is var values && values.All(double.IsFinite)
+            ? values
+            : Refuse<double[]?>(result, name, $"numbers between commas, {helpName}"),
     };
 
     /// <summary>One of some lower-case words, in any case; null where the option is not given.</summary>
@@ -50,6 +61,8 @@ internal static class CommonOptions
         CustomParser = result => Array.Find(words, word => word.Equals(result.Tokens[0].Value, StringComparison.OrdinalIgnoreCase))
             ?? Refuse<string?>(result, name, $"one of {string.Join(", ", words)}"),
     };
+
+    private static double ParseNumber(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
     private static int[]? ParseIndices(string text)
     {

@@ -1,7 +1,10 @@
+using System.Text.RegularExpressions;
+using Tsd.Simulation;
+
 namespace Tsd.Cli;
 
 /// <summary>A result in words and tables, for the terminal and the report alike.</summary>
-internal static class ResultSummary
+internal static partial class ResultSummary
 {
     /// <summary>The setting that lists which of the cube's segments were inverted.</summary>
     public const string SegmentsSetting = "segments";
@@ -26,6 +29,13 @@ internal static class ResultSummary
         }
     }
 
+    /// <summary>Records which of a file's segments were inverted, and makes the warnings name them as the user did.</summary>
+    public static InversionResult Renumber(InversionResult result, int[] segments) => result with
+    {
+        Settings = new Dictionary<string, string>(result.Settings) { [SegmentsSetting] = string.Join(',', segments) },
+        Warnings = [.. result.Warnings.Select(warning => SegmentList().Replace(warning, list => string.Join(", ", Expand(list.Value).Select(s => segments[s]))))],
+    };
+
     /// <summary>Each segment's number in the cube that it came from.</summary>
     public static string[] SegmentNumbers(InversionResult result) =>
         result.Settings.GetValueOrDefault(SegmentsSetting)?.Split(',') is { } numbers && numbers.Length == result.Segments.Count ? numbers : [.. result.Segments.Select((_, s) => $"{s}")];
@@ -40,6 +50,26 @@ internal static class ResultSummary
         }),
     ];
 
+    public static string[][] ScoreTable(InversionResult result, CubeTruth truth) =>
+    [
+        ["segment", "correlation of P with its truth", "RMS error of P", "of the star", "of the telluric transmission"],
+        .. Score.Of(result, truth).Zip(SegmentNumbers(result), (s, number) => new[]
+        {
+            number, Words.Number(s.Planet.Correlation, "F2"), Words.Number(s.Planet.Rms, "F6"), $"{Words.Number(100 * s.StarRms, "F2")} %", Words.Number(s.TransmissionRms, "F4"),
+        }),
+    ];
+
+    public static string Smoothing(SegmentResult segment) => string.Concat(
+        segment.PlanetRegularizer.Length > 0 ? $"Regulariser of P: {segment.PlanetRegularizer}. " : "",
+        double.IsFinite(segment.CorrelationLengthKms) ? $"Its errors are correlated over {segment.CorrelationLengthKms:F1} km/s. " : "",
+        segment.NoiseScale != 1 ? $"Errors are multiplied by {segment.NoiseScale:F2}, as the residuals ask." : "");
+
     public static string[][] SettingsTable(InversionResult result) =>
         [["setting", "value"], .. result.Settings.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => new[] { pair.Key, pair.Value })];
+
+    private static IEnumerable<int> Expand(string list) =>
+        list.Split(", ").Select(run => Array.ConvertAll(run.Split(" to "), int.Parse)).SelectMany(ends => Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
+
+    [GeneratedRegex("(?<=^Segments? )[0-9]+((, | to )[0-9]+)*(?=:)")]
+    private static partial Regex SegmentList();
 }

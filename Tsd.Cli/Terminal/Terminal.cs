@@ -19,6 +19,8 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool Interacti
         }
     }
 
+    public void Wrote(string what) => Out.WriteLine($"Wrote {OneLine(what)}");
+
     public void Lines(IEnumerable<string> lines)
     {
         foreach (string line in lines)

@@ -14,8 +14,8 @@ internal sealed partial record SpectrumSamples(double[] Wavelengths, double[] Va
         var table = new TextTable(cell => TypedNumbers.TryParse(cell, out _), WavelengthTitle().IsMatch);
         foreach (TextRow row in table.Read(source, cancellationToken))
         {
-            // Before the first row, a line that merely starts with a number is a count or a title.
-            if (wavelengths.Count > 0 || TypedNumbers.TryParse(row.Value, out _))
+            // Before the first row, a number alone or with words is a count or a title.
+            if (wavelengths.Count > 0 || row.Value.Any(char.IsDigit))
             {
                 wavelengths.Add(numbers.Parse(row.Key, row.Place));
                 values.Add(row.Value.Length > 0 ? numbers.Parse(row.Value, row.Place) : double.NaN);

@@ -5,7 +5,7 @@ namespace Tsd.Fits;
 /// <summary>Decodes a text file as editors and spreadsheets save it.</summary>
 internal static class TextLines
 {
-    /// <summary>The lines, with typographic minus signs and quotes made plain.</summary>
+    /// <summary>The lines, with typographic and full-width characters made plain.</summary>
     public static string[] Read(ByteSource source)
     {
         var place = new Place(source.Path);
@@ -29,7 +29,20 @@ internal static class TextLines
             throw place.Fault($"This is not a text file.");
         }
 
-        return new StringBuilder(text).Replace('\u2212', '-').Replace('\u2013', '-').Replace('\u201c', '"').Replace('\u201d', '"')
-            .Replace('\u00a0', ' ').Replace('\u202f', ' ').Replace("\ufeff", "").Replace("\u200b", "").Replace("\r\n", "\n").ToString().Split('\n', '\r');
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            throw place.Fault($"The file is empty.");
+        }
+
+        return new string(Array.ConvertAll(text.Replace("\r\n", "\n", StringComparison.Ordinal).ToCharArray(), Plain)).Split('\n', '\r');
     }
+
+    private static char Plain(char c) => c switch
+    {
+        '\u2212' or '\u2013' => '-',
+        '\u201c' or '\u201d' => '"',
+        '\u00a0' or '\u202f' or '\u200b' or '\ufeff' => ' ',
+        >= '\uff01' and <= '\uff5e' => (char)(c - '\uff01' + '!'),
+        _ => c,
+    };
 }

@@ -36,15 +36,22 @@ internal sealed class TextTable(Func<string, bool> isKey, Func<string, bool> isK
             cancellationToken.ThrowIfCancellationRequested();
             var place = new Place(source.Path, $"line {i + 1}");
             string line = WithoutComment(lines[i]);
-            bool skipped = line.AsSpan().Trim(" \t,;|\"-=:").IsEmpty || line == header || line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase);
-            if (!skipped && (Find(line, place, needNumber: true) ?? (started || !ReadHeader(line) ? Find(line, place, needNumber: false) : null)) is { } row)
+            bool skipped = line.AsSpan().Trim(" \t,;|\"-=:`").IsEmpty || line == header || line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase);
+            TextRow? row = skipped ? null : Find(line, place, needNumber: true);
+            if (!skipped && row is null && (started || !ReadHeader(line)))
             {
-                started |= TypedNumbers.TryParse(row.Value, out _);
-                yield return row;
+                // Titles may precede the header and units may follow it, but from there on a line with digits is a damaged row.
+                row = Find(line, place, needNumber: false);
+                if (row is null && (started || (columns is not null && line.Any(char.IsDigit))))
+                {
+                    throw place.Fault($"'{line[..Math.Min(line.Length, 60)].Trim()}' is not a row of the table; start a comment with #.");
+                }
             }
-            else if (!skipped && started)
+
+            if (row is { } found)
             {
-                throw place.Fault($"'{line[..Math.Min(line.Length, 60)].Trim()}' is not a row of the table; start a comment with #.");
+                started |= TypedNumbers.TryParse(found.Value, out _);
+                yield return found;
             }
 
             if (!started)
@@ -75,7 +82,7 @@ internal sealed class TextTable(Func<string, bool> isKey, Func<string, bool> isK
         {
             if (i == line.Length || (!quoted && (spaces ? char.IsWhiteSpace(line[i]) : line.AsSpan(i).StartsWith(separator))))
             {
-                cells.Add(cell.ToString().Trim().Trim('\'').TrimEnd(',', ';'));
+                cells.Add(cell.ToString().Trim().Trim('\'').TrimEnd(',', ';', ':', '='));
                 cell.Clear();
             }
             else if (line[i] == '"')

@@ -1,0 +1,63 @@
+using System.CommandLine;
+using Tsd.Cli.Reports;
+using Tsd.Fits;
+
+namespace Tsd.Cli.Commands;
+
+/// <summary>The options that ask for a result as a page, as pictures or as a table.</summary>
+internal sealed class ReportOptions(params string[] reportAliases)
+{
+    private readonly Option<string?> report = new("--report", reportAliases) { Description = "Write a self-contained HTML report.", HelpName = "FILE" };
+    private readonly Option<string?> plots = new("--plots") { Description = "Write a PNG of each segment's spectra into this folder.", HelpName = "DIR" };
+    private readonly Option<string?> csv = CommonOptions.File("--csv", "Write the spectra and their errors as CSV.");
+
+    public Option[] All => [report, plots, csv];
+
+    /// <summary>The files that were asked for.</summary>
+    public string?[] Files(ParseResult arguments) => arguments.GetValue(plots) is { } folder && File.Exists(folder)
+        ? throw new ArgumentException($"{folder}: This is a file; --plots needs a folder.")
+        : [arguments.GetValue(report), arguments.GetValue(csv)];
+
+    public bool AnyAsked(ParseResult arguments) => All.Any(option => arguments.GetResult(option) is not null);
+
+    public void Write(ParseResult arguments, string cubePath, int[]? segments, TransitCube cube, InversionResult result, Terminal terminal, CancellationToken cancellationToken)
+    {
+        if (arguments.GetValue(csv) is { } table)
+        {
+            result.WriteCsv(table, cancellationToken);
+            terminal.Wrote(table);
+        }
+
+        var content = new Lazy<ReportContent>(() => new(Path.GetFileName(cubePath), cube, result, ReadTruth(cubePath, segments, terminal, cancellationToken)));
+        if (arguments.GetValue(report) is { } page)
+        {
+            HtmlReport.Write(page, content.Value, cancellationToken);
+            terminal.Wrote(page);
+        }
+
+        if (arguments.GetValue(plots) is { } folder && PngPlots.CanDraw(terminal))
+        {
+            Directory.CreateDirectory(folder);
+            foreach ((int s, string number) in content.Value.SegmentNumbers.Index())
+            {
+                var charts = new SpectrumCharts(content.Value, s);
+                PngPlots.Write(Path.Combine(folder, $"segment-{number}.png"), [charts.Planet(), charts.Star(), charts.Tellurics()], cancellationToken);
+            }
+
+            terminal.Wrote($"{Words.Count(result.Segments.Count, "plot")} into {folder}");
+        }
+    }
+
+    private static CubeTruth? ReadTruth(string path, int[]? segments, Terminal terminal, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return CubeTruth.Read(path, segments, cancellationToken);
+        }
+        catch (DataFileException e)
+        {
+            terminal.Warn($"The plots leave out the truth. {e.Message}");
+            return null;
+        }
+    }
+}

@@ -1,0 +1,67 @@
+namespace Tsd.Cli.Reports;
+
+/// <summary>What one plot shows, apart from how it is drawn.</summary>
+internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOnlyList<Curve> Curves)
+{
+    /// <summary>The range of x; by default that of the curves.</summary>
+    public Interval? X { get; init; }
+
+    /// <summary>The range of y; by default that of the curves, with a margin.</summary>
+    public Interval? Y { get; init; }
+
+    /// <summary>Whether the y values are decimal logarithms, to be labelled as the numbers themselves.</summary>
+    public bool LogY { get; init; }
+
+    /// <summary>An image that fills the frame.</summary>
+    public Raster? Picture { get; init; }
+
+    public Interval XRange => X ?? Interval.Around(Curves.SelectMany(c => c.X), 0.01);
+
+    public Interval YRange => Y ?? Interval.Around(Curves.SelectMany(c => c.Y.Concat(c.Upper ?? [])), 0.06);
+
+    public bool IsEmpty => Picture is null && !Curves.Any(c => c.Y.Any(double.IsFinite));
+}
+
+/// <summary>A line, broken wherever it is NaN, or a band from <paramref name="Y"/> to <see cref="Upper"/>. Curves without a name stay out of the legend.</summary>
+internal sealed record Curve(string Name, string Colour, double[] X, double[] Y)
+{
+    public double[]? Upper { get; init; }
+
+    /// <summary>Whether each point is marked.</summary>
+    public bool Dots { get; init; }
+
+    /// <summary>The runs of consecutive points that can be drawn.</summary>
+    public IEnumerable<Range> Runs()
+    {
+        for (int start = 0, i = 0; i <= X.Length; i++)
+        {
+            if (i == X.Length || !double.IsFinite(X[i] + Y[i] + (Upper?[i] ?? 0)))
+            {
+                if (i > start)
+                {
+                    yield return start..i;
+                }
+
+                start = i + 1;
+            }
+        }
+    }
+}
+
+/// <summary>A range on an axis.</summary>
+internal readonly record struct Interval(double Low, double High)
+{
+    public double Length => High - Low;
+
+    /// <summary>The range of the finite values, widened on each side by a share of its length. It is never empty.</summary>
+    public static Interval Around(IEnumerable<double> values, double margin = 0)
+    {
+        double[] finite = [.. values.Where(double.IsFinite).DefaultIfEmpty()];
+        double low = finite.Min(), high = finite.Max();
+        double pad = high - low > 1e-9 * Math.Abs(high) ? margin * (high - low) : high == 0 ? 1 : 0.05 * Math.Abs(high);
+        return new(low - pad, high + pad);
+    }
+
+    /// <summary>Where a value lies, from 0 at the low end to 1 at the high end.</summary>
+    public double Fraction(double value) => (value - Low) / Length;
+}

@@ -1,0 +1,94 @@
+using ScottPlot;
+using SkiaSharp;
+using Tsd.Fits;
+
+namespace Tsd.Cli.Reports;
+
+/// <summary>Draws charts of lines and bands as PNG files. This is the only part of the tool that needs native code and a font.</summary>
+internal static class PngPlots
+{
+    private const int Width = 1400, RowHeight = 300;
+
+    /// <summary>Whether this machine can draw. Where it cannot, this warns, as a plot is not worth a failed run.</summary>
+    public static bool CanDraw(Terminal terminal)
+    {
+        try
+        {
+            if (SKFontManager.Default.FontFamilyCount == 0)
+            {
+                terminal.Warn("The PNG plots have no labels, as this machine has no font. Install one, such as DejaVu Sans; the HTML report needs none.");
+            }
+
+            return true;
+        }
+        catch (Exception e) when (e is DllNotFoundException or TypeInitializationException)
+        {
+            terminal.Warn("No PNG was drawn, as the graphics library does not run on this machine. The HTML report has the same plots.");
+            return false;
+        }
+    }
+
+    /// <summary>Writes charts one below the other.</summary>
+    public static void Write(string path, IReadOnlyList<Chart> charts, CancellationToken cancellationToken)
+    {
+        using SKSurface surface = SKSurface.Create(new SKImageInfo(Width, RowHeight * charts.Count));
+        surface.Canvas.Clear(SKColors.White);
+        foreach ((int row, Chart chart) in charts.Index())
+        {
+            using Plot plot = CreatePlot(chart);
+            plot.RenderManager.ClearCanvasBeforeEachRender = false;
+            plot.Render(surface.Canvas, new PixelRect(left: 0, right: Width, bottom: (row + 1) * RowHeight, top: row * RowHeight));
+        }
+
+        using SKImage image = surface.Snapshot();
+        using SKData data = image.Encode(SKEncodedImageFormat.Png, 100);
+        AtomicFile.Write(path, data.SaveTo, cancellationToken);
+    }
+
+    private static Plot CreatePlot(Chart chart)
+    {
+        var plot = new Plot();
+        foreach (Curve curve in chart.Curves)
+        {
+            Add(plot, curve);
+        }
+
+        (Interval x, Interval y) = (chart.XRange, chart.YRange);
+        plot.Axes.SetLimits(x.Low, x.High, y.Low, y.High);
+        foreach ((IAxis axis, Interval range, int most, string label) in new (IAxis, Interval, int, string)[] { (plot.Axes.Bottom, x, 12, chart.XLabel), (plot.Axes.Left, y, 6, chart.YLabel) })
+        {
+            axis.TickGenerator = new ScottPlot.TickGenerators.NumericManual([.. SvgChart.Ticks(range, most).Select(tick => new Tick(tick.Value, tick.Label))]);
+            (axis.Label.Text, axis.Label.Bold, axis.Label.FontSize, axis.TickLabelStyle.FontSize) = (label, false, 17, 16);
+        }
+
+        plot.Title(chart.Title, 19);
+        plot.Layout.Fixed(new PixelPadding(left: 90, right: 30, bottom: 62, top: 42));
+        plot.ShowLegend(Alignment.UpperRight, Orientation.Horizontal);
+        (plot.Legend.FontSize, plot.Legend.ShadowColor, plot.Legend.OutlineWidth) = (16, Colors.Transparent, 0);
+        plot.Legend.Margin = new PixelPadding(left: 0, right: 0, bottom: 0, top: -36);
+        plot.Legend.BackgroundColor = Colors.Transparent;
+        return plot;
+    }
+
+    private static void Add(Plot plot, Curve curve)
+    {
+        Color colour = Color.FromHex(curve.Colour);
+        foreach (System.Range run in curve.Runs())
+        {
+            if (curve.Upper is { } upper)
+            {
+                var band = plot.Add.FillY(curve.X[run], curve.Y[run], upper[run]);
+                (band.FillColor, band.LineWidth) = (colour, 0);
+            }
+            else
+            {
+                plot.Add.ScatterLine(curve.X[run], curve.Y[run], colour).LineWidth = 1.6f;
+            }
+        }
+
+        if (curve.Name.Length > 0)
+        {
+            plot.Legend.ManualItems.Add(new LegendItem { LabelText = curve.Name, LineColor = colour, LineWidth = curve.Upper is null ? 3 : 12 });
+        }
+    }
+}
