@@ -56,7 +56,7 @@ public sealed record CubePreparer
         var warnings = new List<string>();
         var log = new ObservingLog(given, system, warnings);
         var (series, medium) = SegmentMatcher.Match(given, log, warnings);
-        var (segments, reports) = Process(series, log.Exposures, warnings, progress, cancellationToken);
+        var (segments, reports) = Process(series, log.Exposures, given.All(spectrum => spectrum.IsStabilized), warnings, progress, cancellationToken);
         return new PreparedCube(new TransitCube(log.Exposures, segments, log.System) { Medium = medium }, log.Order, reports, warnings);
     }
 
@@ -72,7 +72,7 @@ public sealed record CubePreparer
         string[] names = [.. order.Select(j => $"Exposure {j}")];
         var warnings = new List<string>();
         SegmentSeries[] series = [.. cube.Segments.Select(segment => new SegmentSeries([.. order.Select(j => RowOf(segment, j))], names))];
-        var (segments, reports) = Process(series, cube.Exposures, warnings, progress, cancellationToken);
+        var (segments, reports) = Process(series, cube.Exposures, stabilized: false, warnings, progress, cancellationToken);
         return new PreparedCube(new TransitCube(cube.Exposures, segments, cube.System) { Medium = cube.Medium }, order, reports, warnings);
     }
 
@@ -83,7 +83,7 @@ public sealed record CubePreparer
     }
 
     private (Segment[] Segments, SegmentPreparation[] Reports) Process(
-        SegmentSeries[] series, IReadOnlyList<Exposure> exposures, List<string> warnings, IProgress<double>? progress, CancellationToken cancellation)
+        SegmentSeries[] series, IReadOnlyList<Exposure> exposures, bool stabilized, List<string> warnings, IProgress<double>? progress, CancellationToken cancellation)
     {
         (int Segment, int Part)[] strips = [.. series.SelectMany((one, s) => one.Places.Select((_, part) => (s, part)))];
         Strip Read(int index) => series[strips[index].Segment].Read(strips[index].Part);
@@ -94,7 +94,7 @@ public sealed record CubePreparer
             var correlations = Map(strips.Length, index => CoarseAlignment.Correlate(Read(index), exposures, cancellation), 0, 0.1);
             double[][] starts = CoarseAlignment.Choose(correlations, exposures);
             var measured = Map(strips.Length, index => TelluricFit.Measure(Read(index), exposures, starts[index], cancellation), 0.1, 0.8);
-            shifts = ShiftPool.Combine(measured, [.. strips.Select(strip => (series[strip.Segment].Reference.Detector, strip.Part))], exposures);
+            shifts = ShiftPool.Combine(measured, [.. strips.Select(strip => (series[strip.Segment].Reference.Detector, strip.Part))], exposures, stabilized);
             Review(shifts, warnings);
         }
         else

@@ -26,6 +26,9 @@ public sealed record ObservedSpectrum
     /// <summary>Where in the exposure its flux-weighted middle lies, from 0 to 1.</summary>
     public double MidFraction { get; init; } = 0.5;
 
+    /// <summary>Whether the spectrograph is stabilised, so that its own wavelengths are better than tellurics. Morphing then mends only faults above 0.15 km/s.</summary>
+    public bool IsStabilized { get; init; }
+
     /// <summary>The pipeline's barycentric correction (BERV) in km/s. It undoes a barycentric frame and checks our own; γ always uses ours.</summary>
     public double? BarycentricCorrectionKms { get; init; }
 

@@ -64,6 +64,7 @@ public sealed class CarmenesReader : IInstrumentReader
             MidFraction = middle,
             Medium = WavelengthMedium.Vacuum,
             Frame = WavelengthFrame.Observer,
+            IsStabilized = true,
             BarycentricCorrectionKms = header.FindNumber("CARACAL BERV"),
             Site = header.SiteOr("CAHA", Site.CalarAlto, warnings),
             RaDeg = header.Pointing()?.Ra,

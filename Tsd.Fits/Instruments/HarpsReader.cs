@@ -64,6 +64,7 @@ public sealed class HarpsReader : IInstrumentReader
             ExposureSeconds = header.RequireNumber("EXPTIME"),
             Medium = WavelengthMedium.Air,
             Frame = WavelengthFrame.Observer,
+            IsStabilized = true,
             BarycentricCorrectionKms = header.FindNumber($"{prefix} DRS BERV"),
             Site = header.IsInstrument("HARPS") && prefix == "ESO" ? header.SiteOr(prefix, Site.LaSilla, warnings) : Site.LaPalma,
             RaDeg = header.Pointing()?.Ra,

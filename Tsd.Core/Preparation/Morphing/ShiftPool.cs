@@ -8,8 +8,15 @@ namespace Tsd.Preparation;
 /// </summary>
 internal static class ShiftPool
 {
-    // Resampling correlates noise, and winds alone move tellurics by 10 to 20 m/s: a night is left alone below these shifts, in pixels.
-    private const double SmallRms = 0.03, SmallPeak = 0.15;
+    // Resampling correlates noise, and winds alone move tellurics by 10 to 20 m/s: a night is left alone below this RMS shift, in pixels,
+    // unless one exposure is several times further off.
+    private const double SmallPixels = 0.03, PeakRatio = 5;
+
+    // A stabilised spectrograph is far steadier than saturated tellurics seem to be, so it takes a fault of this size to overrule it.
+    private const double StabilizedKms = 0.15;
+
+    // Real fits wander by about their formal error from one end of a night to the other, so that part does not average down.
+    private const double CoherentVariance = 0.25, SignificantChi2 = 4;
 
     // No strip counts in a pool as if it were better than this.
     private const double FloorKms = 0.01;
@@ -17,7 +24,7 @@ internal static class ShiftPool
     private static readonly VectorBuilder<double> Vectors = Vector<double>.Build;
     private static readonly MatrixBuilder<double> Matrices = Matrix<double>.Build;
 
-    public static StripShifts[] Combine(MeasuredShifts[] strips, (int Detector, int Part)[] detectors, IReadOnlyList<Exposure> exposures)
+    public static StripShifts[] Combine(MeasuredShifts[] strips, (int Detector, int Part)[] detectors, IReadOnlyList<Exposure> exposures, bool stabilized)
     {
         int[][] nights = [.. exposures.Index().GroupBy(e => e.Item.Night, e => e.Index).Select(night => night.ToArray())];
         Vector<double>[] none = [.. exposures.Select(_ => Vectors.Dense(Shift.Terms))];
@@ -28,7 +35,7 @@ internal static class ShiftPool
         return [.. strips.Select((strip, s) => new StripShifts(
             strip.ErrorKms is not null ? ShiftSource.Tellurics : anyLines ? ShiftSource.CarriedOver : ShiftSource.None,
             strip.ErrorKms,
-            Settle(Refine(byDetector[detectors[s]], strip.Exposures, nights), nights, strip.PixelKms)))];
+            Settle(Refine(byDetector[detectors[s]], strip.Exposures, nights), nights, stabilized ? StabilizedKms : SmallPixels * strip.PixelKms)))];
     }
 
     // The weighted mean of the strips, each with its own zero point, and with less weight for a strip that goes its own way.
@@ -40,7 +47,7 @@ internal static class ShiftPool
         {
             Vector<double>?[] last = [.. pool.Select(estimate => pass == 0 ? Vectors.Dense(Shift.Terms) : estimate?.Value)];
             ShiftEstimate?[][] departures = [.. members.Select(member => Departures(member, last))];
-            Matrix<double>[] spreads = [.. departures.Select(d => Matrices.DenseIdentity(Shift.Terms) * (FloorKms * FloorKms) + (pass == 0 ? Matrices.Dense(3, 3) : Spread([.. d.OfType<ShiftEstimate>()])))];
+            Matrix<double>[] spreads = [.. departures.Select(d => (Matrices.DenseIdentity(Shift.Terms) * (FloorKms * FloorKms)) + Spread(pass == 0 ? [] : [.. d.OfType<ShiftEstimate>()]))];
             for (int j = 0; j < count; j++)
             {
                 ShiftEstimate? mean = Mean(departures.Select((d, m) => d[j] is { } one ? one with { Covariance = one.Covariance + spreads[m] } : null));
@@ -54,7 +61,9 @@ internal static class ShiftPool
     // Adds to a prior the significant part of what the estimates say beyond it: first night by night, then exposure by exposure.
     private static Vector<double>[] Refine(Vector<double>[] prior, ShiftEstimate?[] estimates, int[][] nights)
     {
-        ShiftEstimate?[] departures = Departures(estimates, prior), nightly = [.. nights.Select(night => Mean(night.Select(j => departures[j])))];
+        ShiftEstimate?[] departures = Departures(estimates, prior);
+        ShiftEstimate?[] nightly = [.. nights.Select(night =>
+            Mean(night.Select(j => departures[j])) is { } mean ? mean with { Covariance = mean.Covariance * (1 + (CoherentVariance * (night.Length - 1))) } : null)];
         Matrix<double> betweenNights = Spread([.. nightly.OfType<ShiftEstimate>()]);
         Vector<double>[] refined = [.. prior];
         foreach (var (night, mean) in nights.Zip(nightly).Where(pair => pair.Second is not null))
@@ -91,11 +100,11 @@ internal static class ShiftPool
         return precision[0, 0] > 0 ? new ShiftEstimate(precision.Solve(sum), precision.Inverse()) : null;
     }
 
-    // The variance of each coefficient beyond its errors, or 0 where χ² is within three standard deviations of noise.
+    // The variance of each coefficient beyond its errors, or 0 where the departures are within twice their errors.
     private static Matrix<double> Spread(ShiftEstimate[] departures) => Matrices.DenseDiagonal(Shift.Terms, Shift.Terms, k =>
     {
         int n = departures.Length;
-        if (departures.Sum(one => one.Value[k] * one.Value[k] / one.Covariance[k, k]) <= n + (3 * Math.Sqrt(2 * n)))
+        if (departures.Sum(one => one.Value[k] * one.Value[k] / one.Covariance[k, k]) <= SignificantChi2 * (n + 1))
         {
             return 0;
         }
@@ -115,13 +124,13 @@ internal static class ShiftPool
         departure is null ? Vectors.Dense(Shift.Terms) : spread * (spread + departure.Covariance).Solve(departure.Value);
 
     // Puts the zero point at the median exposure, which a few bad solutions cannot move, and drops each night's shifts where they are too small to matter.
-    private static Shift[] Settle(Vector<double>[] values, int[][] nights, double pixelKms)
+    private static Shift[] Settle(Vector<double>[] values, int[][] nights, double smallKms)
     {
         Vector<double> zero = Vectors.Dense(Shift.Terms, k => RowStatistics.Median([.. values.Select(value => value[k])]));
         Shift[] shifts = [.. values.Select(value => Shift.Of(value - zero))];
         foreach (int[] night in nights)
         {
-            if (Math.Sqrt(night.Average(j => shifts[j].MeanSquare)) < SmallRms * pixelKms && Math.Sqrt(night.Max(j => shifts[j].MeanSquare)) < SmallPeak * pixelKms)
+            if (Math.Sqrt(night.Average(j => shifts[j].MeanSquare)) < smallKms && Math.Sqrt(night.Max(j => shifts[j].MeanSquare)) < PeakRatio * smallKms)
             {
                 Array.ForEach(night, j => shifts[j] = default);
             }
