@@ -40,7 +40,7 @@ internal static partial class Tool
         }
     }
 
-    private static RootCommand CreateRoot() => new("Transmission Spectroscopy Decomposition: recovers the star, the tellurics and the planet's spectrum from high-resolution spectra of transits.")
+    public static RootCommand CreateRoot() => new("Transmission Spectroscopy Decomposition: recovers the star, the tellurics and the planet's spectrum from high-resolution spectra of transits.")
     {
         new DemoCommand(),
         new InvertCommand(),

@@ -64,7 +64,7 @@ internal sealed class DemoCommand : ToolCommand
         var exposure = new Curve("", Colours.Data, data.WavelengthsNm.ToArray(), Array.ConvertAll(flux, f => f / level));
         return
         [
-            new($"In: one of {data.ExposureCount} simulated spectra, all star and tellurics to the eye", SpectrumCharts.Axis(content, "observer"), "relative flux", [exposure]) { X = planet.X },
+            new($"In: one of {data.ExposureCount} simulated spectra, in which only the star and the tellurics show", SpectrumCharts.Axis(content, "observer"), "relative flux", [exposure]) { X = planet.X },
             planet with { Title = "Out: the planet's CO lines, found with no template" },
         ];
     }

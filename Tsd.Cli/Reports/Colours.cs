@@ -6,7 +6,7 @@ internal static class Colours
     public const string Recovered = "#0072b2";
     public const string ErrorBand = "#c3dff0";
     public const string Data = "#444444";
-    public const string Truth = "#d55e00";
+    public const string Truth = "#e69f00";
 
     public static readonly string[] Grey = ["#000000", "#ffffff"];
     public static readonly string[] Diverging = ["#053061", "#4393c3", "#f7f7f7", "#d6604d", "#67001f"];

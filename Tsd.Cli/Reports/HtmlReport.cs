@@ -70,7 +70,7 @@ internal sealed class HtmlReport(TextWriter page, ReportContent content, Cancell
             Neighbouring values of P are not independent: there is about one for each step of the resolution.
             A good fit has a chi-square per point near 1, and residuals that look like noise.</p>
             """);
-        if (result.Segments.Count > 1)
+        if (result.Segments.Count > MostUnfolded)
         {
             WriteChart(SpectrumCharts.Overview(content), 260);
         }

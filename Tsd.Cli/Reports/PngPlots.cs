@@ -7,7 +7,9 @@ namespace Tsd.Cli.Reports;
 /// <summary>Draws charts of lines and bands as PNG files. This is the only part of the tool that needs native code and a font.</summary>
 internal static class PngPlots
 {
-    private const int Width = 1400, RowHeight = 300;
+    private const int Width = 1400, RowHeight = 320;
+
+    private static readonly string[] SansSerifFonts = ["Segoe UI", "Helvetica Neue", "Liberation Sans", "Noto Sans", "DejaVu Sans", "Arial"];
 
     /// <summary>Whether this machine can draw. Where it cannot, this warns, as a plot is not worth a failed run.</summary>
     public static bool CanDraw(Terminal terminal)
@@ -62,7 +64,10 @@ internal static class PngPlots
         }
 
         plot.Title(chart.Title, 19);
-        plot.Layout.Fixed(new PixelPadding(left: 90, right: 30, bottom: 62, top: 42));
+        (plot.Axes.Title.Label.Alignment, plot.Axes.Title.Label.OffsetX) = (Alignment.LowerLeft, -(Width - 130) / 2f);
+        plot.Axes.Left.Label.OffsetX = -20;
+        plot.Font.Set(Array.Find(SansSerifFonts, SKFontManager.Default.FontFamilies.Contains) ?? Fonts.Default);
+        plot.Layout.Fixed(new PixelPadding(left: 100, right: 30, bottom: 62, top: 42));
         plot.ShowLegend(Alignment.UpperRight, Orientation.Horizontal);
         (plot.Legend.FontSize, plot.Legend.ShadowColor, plot.Legend.OutlineWidth) = (16, Colors.Transparent, 0);
         plot.Legend.Margin = new PixelPadding(left: 0, right: 0, bottom: 0, top: -36);

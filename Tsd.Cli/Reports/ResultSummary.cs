@@ -25,7 +25,7 @@ internal static partial class ResultSummary
         yield return $"Model: star, tellurics and planet{(result.Terms.Count > 0 ? ", with " : "")}{string.Join(", ", result.Terms)}.";
         if (result.PinnedDepth is { } depth)
         {
-            yield return $"The mean of P is not measured: it is pinned to the photometric depth, {depth:G4}.";
+            yield return $"The mean of P is not measured: it is pinned to the photometric depth, {Words.Number(depth, "G4")}.";
         }
     }
 
@@ -61,8 +61,8 @@ internal static partial class ResultSummary
 
     public static string Smoothing(SegmentResult segment) => string.Concat(
         segment.PlanetRegularizer.Length > 0 ? $"Regulariser of P: {segment.PlanetRegularizer}. " : "",
-        double.IsFinite(segment.CorrelationLengthKms) ? $"Its errors are correlated over {segment.CorrelationLengthKms:F1} km/s. " : "",
-        segment.NoiseScale != 1 ? $"Errors are multiplied by {segment.NoiseScale:F2}, as the residuals ask." : "");
+        double.IsFinite(segment.CorrelationLengthKms) ? $"Its errors are correlated over {Words.Number(segment.CorrelationLengthKms, "F1")} km/s. " : "",
+        segment.NoiseScale != 1 ? $"Errors are multiplied by {Words.Number(segment.NoiseScale, "F2")}, as the residuals ask." : "");
 
     public static string[][] SettingsTable(InversionResult result) =>
         [["setting", "value"], .. result.Settings.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => new[] { pair.Key, pair.Value })];

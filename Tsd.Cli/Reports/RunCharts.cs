@@ -17,12 +17,17 @@ internal static class RunCharts
 
     public static IEnumerable<Chart> Convergence(InversionResult result)
     {
-        Chart Of(string title, string label, Func<IterationRecord, double> value) => new(title, "step", label,
-            [new("", Colours.Recovered, [.. result.History.Select(h => (double)h.Step)], [.. result.History.Select(h => Math.Log10(value(h)))]) { Dots = result.History.Count <= 100 }])
+        double[] steps = [.. result.History.Select(h => (double)h.Step)];
+        Chart Of(string title, string label, Func<IterationRecord, double> value)
         {
-            LogY = true,
-            X = new(0, Math.Max(5, result.History.Select(h => h.Step).DefaultIfEmpty().Max() + 1)),
-        };
+            double[] values = [.. result.History.Select(value)], logarithms = Array.ConvertAll(values, Math.Log10);
+            bool wide = logarithms.Where(double.IsFinite).ToArray() is [_, ..] finite && finite.Max() - finite.Min() >= 2;
+            return new(title, "step", label, [new("", Colours.Recovered, steps, wide ? logarithms : values) { Dots = steps.Length <= 100 }])
+            {
+                LogY = wide,
+                X = new(0, Math.Max(5, steps.LastOrDefault() + 1)),
+            };
+        }
 
         return [Of("Misfit", "χ² per point", h => h.ChiSquarePerPoint), Of("Largest change of P in a step", "share of the transit depth", h => h.PlanetChange)];
     }

@@ -36,7 +36,7 @@ internal sealed class SpectrumCharts(ReportContent content, int index)
 
         // The band flares where there are few data; the range follows the lines and the typical error.
         double typical = Robust.Median(error), middle = Robust.Median(planet);
-        Interval range = Interval.Around([.. curves.SelectMany(c => c.Y), middle - (2 * typical), middle + (2 * typical)], 0.1);
+        Interval range = Interval.Around([.. curves.SelectMany(c => c.Y), .. planet.Select(p => p - typical), .. planet.Select(p => p + typical)], 0.06);
         if (double.IsFinite(typical))
         {
             curves.Insert(0, new("±1σ", Colours.ErrorBand, nm, [.. planet.Zip(error, (p, e) => p - e)]) { Upper = [.. planet.Zip(error, (p, e) => p + e)] });

@@ -41,7 +41,7 @@ internal sealed class SvgChart
     {
         double decade = Math.Pow(10, Math.Floor(Math.Log10(range.Length / most)));
         double step = decade * Array.Find([1, 2, 5, 10], multiple => range.Length / (multiple * decade) <= most);
-        step = logarithmic && range.Length >= 2 ? Math.Max(1, step) : step;
+        step = logarithmic ? Math.Max(1, step) : step;
         double largest = Math.Max(Math.Abs(range.Low), Math.Abs(range.High));
         string format = largest is >= 1e7 or < 1e-4 ? "0.####e0" : $"F{Math.Clamp(-(int)Math.Floor(Math.Log10(step) + 1e-9), 0, 15)}";
         return Enumerable.Range(0, most + 1).Select(i => ((Math.Ceiling(range.Low / step) + i) * step) + 0.0).TakeWhile(value => value <= range.High)
@@ -63,7 +63,7 @@ internal sealed class SvgChart
             svg.Append(Plain, $"<path class='grid' d='M{at:F1} 0V{height + 4}'/><text x='{at:F1}' y='{height + 18}'>{label}</text>");
         }
 
-        foreach ((double value, string label) in Ticks(y, Math.Max(5, height / 30), chart.LogY))
+        foreach ((double value, string label) in Ticks(y, Math.Max(6, height / 30), chart.LogY))
         {
             double at = height * (1 - y.Fraction(value));
             svg.Append(Plain, $"<path class='grid' d='M-4 {at:F1}H{width}'/><text class='y' x='-7' y='{at + 4:F1}'>{label}</text>");
