@@ -62,7 +62,9 @@ public sealed class InvertTests : ScratchFixture
         InversionResult cold = InversionResult.Read(output);
         File.Move(output, Folder.PathOf("start.fits"));
         Invert([.. options, "--start", Folder.PathOf("start.fits")]).Succeeds();
-        Assert.That(InversionResult.Read(output).History[0].PlanetChange, Is.LessThan(0.1 * cold.History[0].PlanetChange));
+        InversionResult warm = TsdInversion.CreateBuilder().WithModelSelection(ModelSelection.None).WithPlanetRegularizer(Regularization.Tikhonov.FirstOrder(1e7))
+            .WithErrors(false).WithStart(StartingValues.From(cold)).Build().Run(Made.Cube);
+        Assert.That(InversionResult.Read(output).History, Is.EqualTo(warm.History).And.Not.EqualTo(cold.History));
         Assert.That(cold.Segments[0].PlanetError.ToArray(), Is.All.NaN);
     }
 
