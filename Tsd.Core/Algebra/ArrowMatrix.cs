@@ -23,6 +23,39 @@ internal sealed class ArrowMatrix
 
     public ProfileMatrix Matrix { get; }
 
+    /// <summary>The sum of each piece's block, given as its lower half.</summary>
+    public static ArrowMatrix Sum(double[][][] blocks, int sharedCount)
+    {
+        var sum = new ArrowMatrix(Array.ConvertAll(blocks, block => block.Length - sharedCount), sharedCount);
+        for (int p = 0; p < blocks.Length; p++)
+        {
+            for (int a = 0; a < blocks[p].Length; a++)
+            {
+                for (int b = 0; b <= a; b++)
+                {
+                    sum[p, a, b] += blocks[p][a][b];
+                }
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>The sum of each piece's part of a vector.</summary>
+    public double[] Sum(double[][] parts)
+    {
+        double[] sum = new double[Matrix.Size];
+        for (int p = 0; p < parts.Length; p++)
+        {
+            for (int a = 0; a < parts[p].Length; a++)
+            {
+                sum[Index(p, a)] += parts[p][a];
+            }
+        }
+
+        return sum;
+    }
+
     public ref double this[int piece, int a, int b] => ref Matrix[Index(piece, a), Index(piece, b)];
 
     /// <summary>Whether this piece is the one that answers for an unknown: its own, or for the first piece a shared one too.</summary>

@@ -9,7 +9,6 @@ internal sealed class GroupFit
     private readonly ProgressMeter meter;
     private readonly Fit fit;
     private readonly PilotFit pilot;
-    private readonly FitState? sharedSource;
     private double share;
     private string stage = "Choosing the model";
 
@@ -22,14 +21,22 @@ internal sealed class GroupFit
     /// <param name="workers">The threads.</param>
     public GroupFit(InversionSettings settings, PieceModel[] pieces, ModelTerms terms, FitState? sharedSource, ProgressMeter meter, double share, Workers workers)
     {
-        (this.settings, this.sharedSource, this.meter, this.share) = (settings, sharedSource, meter, share);
-        var model = new FitModel(pieces, terms with { DeferTellurics = true }, FluxLevels.Measure(pieces, workers), settings.Held, holdsShared: sharedSource is not null);
-        IRegularizer star = settings.StarRegularizer ?? Tikhonov.FirstOrder(10);
-        var state = new FitState(model, new Regularizers(star, settings.TelluricRegularizer, Array.ConvertAll(pieces, piece => settings.PlanetRegularizer ?? RegularizationSearch.Pilot(piece))));
+        (this.settings, this.meter, this.share) = (settings, meter, share);
+        var levels = FluxLevels.Measure(pieces, workers);
         var start = new StartingPoint(settings.Start, workers);
-        start.Apply(state, telluricShare: 1);
-        fit = new Fit(state, settings.Solvers, workers) { InitialGuess = restarted => start.Apply(restarted, telluricShare: 0.5), Stepped = Report };
-        pilot = new PilotFit(settings, fit);
+        var regularizers = new Regularizers(
+            settings.StarRegularizer ?? Tikhonov.FirstOrder(10),
+            settings.TelluricRegularizer,
+            Array.ConvertAll(pieces, piece => settings.PlanetRegularizer ?? RegularizationSearch.Pilot(piece)));
+        fit = new Fit(FreshState(terms with { DeferTellurics = true }), settings.Solvers, workers) { InitialGuess = state => start.Apply(state, telluricShare: 0.5), Stepped = Report };
+        pilot = new PilotFit(settings, fit, FreshState, sharedSource);
+
+        FitState FreshState(ModelTerms choice)
+        {
+            var state = new FitState(new FitModel(pieces, choice, levels, settings.Held, holdsShared: sharedSource is not null), regularizers);
+            start.Apply(state, telluricShare: 1);
+            return state;
+        }
     }
 
     public FitState State => fit.State;
@@ -42,7 +49,7 @@ internal sealed class GroupFit
     /// <summary>Runs the pilot fits.</summary>
     public GroupFit Explore(bool selects)
     {
-        pilot.Run(selects, ChoosesRegularization, TakeSharedTerms);
+        pilot.Run(selects, ChoosesRegularization);
         return this;
     }
 
@@ -66,14 +73,6 @@ internal sealed class GroupFit
         PieceErrors[]? errors = settings.FindsErrors ? new Posterior(State, fit.BorrowSystem(), fit.Workers).Errors() : null;
         Advance("Finding the errors", 1);
         return new GroupSolution(State, reason, [.. fit.History], errors);
-    }
-
-    private void TakeSharedTerms(FitState state)
-    {
-        foreach ((int t, ExposureTerm term) in state.Model.Terms.Index().Where(pair => sharedSource is not null && pair.Item.Shared))
-        {
-            sharedSource!.Values.AsSpan(sharedSource.Model.Term(0, Array.IndexOf(sharedSource.Model.Terms, term))).CopyTo(state.Values.AsSpan(state.Model.Term(0, t)));
-        }
     }
 
     // Nobody knows the number of steps in advance. This does about half of the work in ten steps, and still moves after a thousand.

@@ -1,9 +1,14 @@
 namespace Tsd;
 
 /// <summary>The rough fits before the real one: between them outliers and sky lines are masked and terms are added, until nothing more changes.</summary>
-internal sealed class PilotFit(InversionSettings settings, Fit fit)
+/// <param name="settings">The settings.</param>
+/// <param name="fit">The fit.</param>
+/// <param name="freshState">Gives a state at the starting point of a model.</param>
+/// <param name="sharedSource">The fit of other pieces whose shared terms these take over, if any.</param>
+internal sealed class PilotFit(InversionSettings settings, Fit fit, Func<ModelTerms, FitState> freshState, FitState? sharedSource)
 {
-    private const int MostRounds = 12;
+    private const int MostRounds = 20, StepsInRound = 10;
+    private const double Tolerance = 100;
 
     // Masking that moves χ² by less than this needs no round of its own.
     private const double Negligible = 300;
@@ -19,46 +24,76 @@ internal sealed class PilotFit(InversionSettings settings, Fit fit)
 
     /// <param name="selects">Whether terms may be added.</param>
     /// <param name="needsSolution">Whether the caller needs a fit even if there is nothing to decide.</param>
-    /// <param name="onAdded">Is given each state whose model has grown.</param>
-    public void Run(bool selects, bool needsSolution, Action<FitState> onAdded)
+    public void Run(bool selects, bool needsSolution)
     {
         if (!selects && !needsSolution && !HasDeferred && settings.ClipsAt is null && !MasksSky)
         {
             return;
         }
 
-        for (int round = 0; round < MostRounds && settings.Scheme.Pilot.Iterate(fit) != StopReason.StepLimit; round++)
+        for (int round = 0; round < MostRounds && Iterate(StepsInRound); round++)
         {
-            double moved = settings.ClipsAt is double limit ? Review(new OutlierClipper(limit).Clip) : 0;
-            ModelTerms terms = Model.Choice with { DeferTellurics = false };
-            if (selects && !HasDeferred)
+            double moved = settings.ClipsAt is double limit ? Review((residuals, _) => new OutlierClipper(limit).Clip(residuals)) : 0;
+            moved += MaskSky(modelIsComplete: false);
+            if (HasDeferred)
             {
-                (terms, List<string> reasons) = TermSelector.Extend(fit.State, !settings.HasTelluricModel, fit.Workers);
-                Reasons.AddRange(reasons);
+                Grow(Model.Choice with { DeferTellurics = false });
             }
-
-            if (HasDeferred || terms != Model.Choice with { DeferTellurics = false })
+            else if (selects && TermSelector.Extend(fit.State, !settings.HasTelluricModel, fit.Workers) is (ModelTerms terms, string reason))
             {
-                FitState next = fit.State.For(Model.With(terms));
-                onAdded(next);
-                TelluricPriors.Apply(next, Model, fit.Workers);
-                fit.Adopt(next);
-                continue;
+                Reasons.Add(reason);
+                Grow(terms);
             }
-
-            // Only now, since any other misfit could pass for sky.
-            moved += MasksSky ? Review(residuals => SkyMask.Apply(residuals, fit.State)) : 0;
-            fit.Adopt(fit.State);
-            if (moved < Negligible)
+            else
             {
-                return;
+                moved += MaskSky(modelIsComplete: true);
+                fit.Adopt(fit.State);
+                if (moved < Negligible)
+                {
+                    return;
+                }
             }
         }
     }
 
-    private double Review(Func<ResidualImage, double> mask) => fit.Workers.Map(Model.Pieces.Length, p =>
+    // False where the caller's limit on steps has been reached.
+    private bool Iterate(int steps)
+    {
+        new JointScheme { Tolerance = Tolerance, MaxSteps = Math.Clamp(settings.Scheme.MaxPilotSteps, 1, fit.Steps + steps) }.Iterate(fit);
+        return fit.Steps < settings.Scheme.MaxPilotSteps;
+    }
+
+    private void Grow(ModelTerms terms)
+    {
+        FitModel before = Model;
+        if (before.Choice.SharesScale && !terms.SharesScale)
+        {
+            // A fit that lacked the continuum has bent everything else to make up for it, so it is no start.
+            fit.Adopt(freshState(terms with { DeferTellurics = true }));
+            return;
+        }
+
+        FitState next = fit.State.For(before.With(terms));
+        foreach ((int t, ExposureTerm term) in next.Model.Terms.Index().Where(pair => sharedSource is not null && pair.Item.Shared))
+        {
+            sharedSource!.Values.AsSpan(sharedSource.Model.Term(0, Array.IndexOf(sharedSource.Model.Terms, term))).CopyTo(next.Values.AsSpan(next.Model.Term(0, t)));
+        }
+
+        TelluricPriors.Apply(next, before, fit.Workers);
+        fit.Adopt(next);
+        if (next.Model.Terms.Except(before.Terms).Any(term => term is StrengthTerm) && sharedSource is null)
+        {
+            Iterate(1);
+            TelluricPriors.AnchorStrengths(next);
+            fit.Adopt(next);
+        }
+    }
+
+    private double MaskSky(bool modelIsComplete) => MasksSky ? Review((residuals, p) => SkyMask.Apply(residuals, Model.Levels.OfExposure[p], modelIsComplete)) : 0;
+
+    private double Review(Func<ResidualImage, int, double> mask) => fit.Workers.Map(Model.Pieces.Length, p =>
     {
         using var residuals = new ResidualImage(fit.State, p, fit.Workers.Cancellation);
-        return mask(residuals);
+        return mask(residuals, p);
     }).Max();
 }

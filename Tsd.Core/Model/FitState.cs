@@ -40,12 +40,14 @@ internal sealed class FitState
     public Regularizers Regularizers { get; set; }
 
     /// <summary>A copy for a model of the same pieces. Unknowns that it does not share with this one start at 0.</summary>
-    public FitState For(FitModel other)
+    /// <param name="other">The model.</param>
+    /// <param name="greyPlanet">Whether P starts at the photometric depth, which lets the model have other sides.</param>
+    public FitState For(FitModel other, bool greyPlanet = false)
     {
         var next = new FitState(other, Regularizers);
         for (int p = 0; p < Model.Pieces.Length; p++)
         {
-            Copy(Model.Spectra(p), next, other.Spectra(p));
+            Copy(greyPlanet ? Model.Star(p) : Model.Spectra(p), next, other.Spectra(p));
             foreach ((int k, TelluricComponent component) in other.Components.Index())
             {
                 int old = Array.FindIndex(Model.Components, c => c.Name == component.Name);

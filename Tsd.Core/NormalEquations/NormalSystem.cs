@@ -87,9 +87,8 @@ internal sealed class NormalSystem
             Kernels.AddScaled(Prior[tellurics]!.Upper.Diagonal(0), 1, diagonal.AsSpan(tellurics));
         }
 
-        double[][][] complements = workers.Map(Pieces.Length, p => Pieces[p].Decompose(diagonal, PenaltiesOf(p)) ? Pieces[p].Complement() : null!);
-        Border = new BorderFactor(Model, Pieces, courses, workers);
-        if (complements.Contains(null) || !Border.Factor(diagonal, complements, hasRest: true))
+        double[][][] complements = workers.Map(Pieces.Length, p => Pieces[p].Decompose(diagonal, PenaltiesOf(p)) ? Pieces[p].Complement(diagonal) : null!);
+        if (complements.Contains(null) || !(Border = new BorderFactor(Model, Pieces, courses, complements, workers)).Factor(diagonal))
         {
             return false;
         }

@@ -34,6 +34,9 @@ internal sealed class PieceSystem
 
     public BorderBlocks Border { get; }
 
+    /// <summary>The number of columns, at their end, that other pieces have too.</summary>
+    public int SharedColumns => Border.Columns.Count(IsShared);
+
     /// <summary>
     /// Sums the gradient and JᵀWJ, and writes the latter's diagonal for the spectra. Returns χ². In the matrix, and only there, the instrument's
     /// drift and width are taken as small: they move the weights but not the derivatives.
@@ -91,8 +94,8 @@ internal sealed class PieceSystem
         return true;
     }
 
-    /// <summary>The lower half of the Schur complement that the spectra leave on the columns.</summary>
-    public double[][] Complement()
+    /// <summary>The lower half of the Schur complement that the spectra leave on the columns, with a vector on the exposure terms' diagonal.</summary>
+    public double[][] Complement(double[] diagonal)
     {
         BorderBlocks.Column[] columns = Border.Columns;
         double[][] complement = Gram.Lower([.. columns.Select(column => column.Nodes)], Factor.Size, cancellation);
@@ -103,6 +106,10 @@ internal sealed class PieceSystem
             {
                 double tellurics = columns[a].Course.Night == columns[b].Course.Night ? Kernels.Dot(columns[a].Tellurics, columns[b].Tellurics) : 0;
                 complement[a][b] = Border.Between(columns[a], columns[b]) - tellurics - complement[a][b];
+                if (columns[a].Term == columns[b].Term && AnswersFor(columns[a]))
+                {
+                    complement[a][b] += columns[a].Course.Overlap(columns[b].Course, TermValues(diagonal, columns[a]));
+                }
             }
         }
 
@@ -111,7 +118,7 @@ internal sealed class PieceSystem
 
     /// <summary>
     /// The forward substitution through the spectra, in place for the tellurics; the nodes' part is kept for <see cref="Backward"/>.
-    /// Returns what it takes off each column's right-hand side.
+    /// Returns this piece's share of each column's right-hand side.
     /// </summary>
     public double[] Forward(double[] vector)
     {
@@ -123,7 +130,8 @@ internal sealed class PieceSystem
 
         Factor.Interleave(spectra, banded);
         Factor.Band.SolveLower(banded);
-        return Array.ConvertAll(Border.Columns, column => Kernels.Dot(banded, column.Nodes) + Kernels.Dot(column.Tellurics, Tellurics(vector, column.Course.Night)));
+        return Array.ConvertAll(Border.Columns, column => (AnswersFor(column) ? column.Course.Dot(TermValues(vector, column)) : 0)
+            - Kernels.Dot(banded, column.Nodes) - Kernels.Dot(column.Tellurics, Tellurics(vector, column.Course.Night)));
     }
 
     /// <summary>The back substitution after <see cref="Forward"/>, given each column's amplitude. Unknowns that are not solved for get 0.</summary>
@@ -148,6 +156,22 @@ internal sealed class PieceSystem
             vector.AsSpan(model.Tellurics(index)).Clear();
         }
     }
+
+    /// <summary>Adds each column's course, at the given amplitude, to the exposure terms.</summary>
+    public void AddCourses(double[] vector, Func<int, double> amplitudeOf)
+    {
+        foreach ((int c, BorderBlocks.Column column) in Border.Columns.Index().Where(pair => AnswersFor(pair.Item)))
+        {
+            column.Course.AddTo(amplitudeOf(c), TermValues(vector, column));
+        }
+    }
+
+    // What belongs to a shared term itself must count once, so the first piece answers for it.
+    private bool AnswersFor(BorderBlocks.Column column) => index == 0 || !IsShared(column);
+
+    private bool IsShared(BorderBlocks.Column column) => model.Terms[Jacobian.Terms[column.Term]].Shared;
+
+    private Span<double> TermValues(double[] vector, BorderBlocks.Column column) => vector.AsSpan(model.Term(index, Jacobian.Terms[column.Term]));
 
     private Span<double> Tellurics(double[] vector, int night) => vector.AsSpan(model.Tellurics(index, night, 0).Start.Value, Jacobian.Components * Piece.Pixels);
 }

@@ -13,6 +13,18 @@ internal sealed record Course(int Night, int First, double[] Shares)
 
     public double Dot(ReadOnlySpan<double> values) => Kernels.Dot(Shares, values[First..]);
 
+    /// <summary>Σ share · the other's share · weight.</summary>
+    public double Overlap(Course other, ReadOnlySpan<double> weights)
+    {
+        double sum = 0;
+        for (int k = 0; k < Shares.Length; k++)
+        {
+            sum += Shares[k] * other[First + k] * weights[First + k];
+        }
+
+        return sum;
+    }
+
     public void AddTo(double factor, Span<double> values) => Kernels.AddScaled(Shares, factor, values.Slice(First, Shares.Length));
 }
 
@@ -22,7 +34,7 @@ internal sealed record Course(int Night, int First, double[] Shares)
 /// </summary>
 internal sealed class TermCourses
 {
-    private readonly List<(Course Course, Course Weighted)> removed = [];
+    private readonly List<(int First, Projection Projection)> nights = [];
 
     private TermCourses()
     {
@@ -54,17 +66,18 @@ internal sealed class TermCourses
             PieceModel[] pieces = term.Shared ? model.Pieces : [model.Pieces[piece]];
             double[] weights = [.. exposures.Select((j, k) => (pieces.Sum(p => p.Data.Information[j]) + 1e-3) * sensitivity[k] * sensitivity[k])];
             TensorPrimitives.Divide(weights, Math.Max(weights.Sum(), double.Epsilon), weights);
-            foreach (double[] gauge in term.Gauges(night, state.Values.AsSpan(model.Term(piece, index)).Slice(exposures[0], exposures.Length).ToArray()))
+            var removed = new Projection(weights);
+            courses.nights.Add((exposures[0], removed));
+            foreach (Func<int, double> gauge in term.Gauges(model, night, state.Centre[model.Term(piece, index)]))
             {
-                courses.Remove(new Course(night, exposures[0], gauge), weights);
+                removed.Add(exposures.Select(gauge));
             }
 
             foreach (Func<int, double> mimic in term.OnePerNight ? [_ => 1] : Mimics(state, pieces[0], active))
             {
-                var course = new Course(night, exposures[0], [.. exposures.Select((j, k) => sensitivity[k] == 0 ? 0 : mimic(j) / sensitivity[k])]);
-                if (courses.Remove(course, weights))
+                if (removed.Add(exposures.Select((j, k) => sensitivity[k] == 0 ? 0 : mimic(j) / sensitivity[k])) is { } shares)
                 {
-                    courses.Exact.Add(course);
+                    courses.Exact.Add(new Course(night, exposures[0], shares));
                 }
             }
         }
@@ -75,18 +88,18 @@ internal sealed class TermCourses
     /// <summary>Takes the gauges and the exact courses out of a step.</summary>
     public void Project(Span<double> step)
     {
-        foreach ((Course course, Course weighted) in removed)
+        foreach ((int first, Projection removed) in nights)
         {
-            course.AddTo(-weighted.Dot(step), step);
+            removed.Apply(step[first..]);
         }
     }
 
     /// <summary>The transpose of <see cref="Project"/>, for a gradient.</summary>
     public void ProjectTransposed(Span<double> gradient)
     {
-        foreach ((Course course, Course weighted) in removed)
+        foreach ((int first, Projection removed) in nights)
         {
-            weighted.AddTo(-course.Dot(gradient), gradient);
+            removed.ApplyTransposed(gradient[first..]);
         }
     }
 
@@ -114,28 +127,5 @@ internal sealed class TermCourses
         {
             yield return j => piece.Cover(j) * side.Shares[j];
         }
-    }
-
-    // Gram-Schmidt, twice for accuracy. False where the course adds nothing to those before it.
-    private bool Remove(Course course, double[] weights)
-    {
-        double[] shares = course.Shares;
-        double before = Norm();
-        foreach ((Course known, Course weighted) in removed.Concat(removed).Where(pair => pair.Course.Night == course.Night))
-        {
-            Kernels.AddScaled(known.Shares, -Kernels.Dot(weighted.Shares, shares), shares);
-        }
-
-        double after = Norm();
-        if (!(after > 1e-5 * before))
-        {
-            return false;
-        }
-
-        TensorPrimitives.Divide(shares, after, shares);
-        removed.Add((course, course with { Shares = [.. shares.Zip(weights, (share, weight) => share * weight)] }));
-        return true;
-
-        double Norm() => Math.Sqrt(shares.Zip(weights, (share, weight) => share * share * weight).Sum());
     }
 }

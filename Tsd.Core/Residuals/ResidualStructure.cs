@@ -16,11 +16,15 @@ internal static class ResidualStructure
             : $"The residuals still hold structure at {string.Join(", ", worst)} nm (observer's frame){(all.Length > Named ? $" and in {all.Length - Named} more places" : "")}. Do not trust features of P there.";
     }
 
+    /// <summary>The median over the columns of χ² per datum. Its floor keeps the rounding in noise-free data from counting.</summary>
+    public static double Typical(double[] chiSquare, double[] count) =>
+        Math.Max(0.1, Order.Median([.. chiSquare.Zip(count).Where(column => column.Second > 0).Select(column => column.First / column.Second)]));
+
     /// <summary>The stretches whose χ² is 6σ, and at least 30 %, above the piece's median.</summary>
     public static List<(double FromNm, double ToNm, double Excess)> Find(ResidualImage residuals)
     {
         (double[] chiSquare, double[] count) = residuals.Columns(Enumerable.Range(0, residuals.Data.ExposureCount));
-        double typical = Math.Max(0.1, Order.Median([.. chiSquare.Zip(count).Where(column => column.Second > 0).Select(column => column.First / column.Second)]));
+        double typical = Typical(chiSquare, count);
         double[] nm = residuals.Data.WavelengthsNm;
         List<(double FromNm, double ToNm, double Excess)> places = [];
         for (int i = 0; i + Window <= nm.Length; i++)
@@ -31,9 +35,8 @@ internal static class ResidualStructure
                 (n, sum) = (n + count[k], sum + chiSquare[k]);
             }
 
-            // Wilson and Hilferty: the cube root of χ² per point is nearly normal.
             double ratio = sum / n / typical;
-            if (ratio > 1.3 && Math.Cbrt(ratio) > 1 + (6 * Math.Sqrt(2 / (9 * n))))
+            if (ratio > 1.3 && ChiSquare.Sigmas(sum / typical, n) > 6)
             {
                 bool joins = places.Count > 0 && places[^1].ToNm >= nm[Math.Max(0, i - Window)];
                 if (joins)

@@ -16,7 +16,7 @@ internal sealed class GaussNewton
     private readonly FitState state;
     private readonly ConjugateGradients solver;
     private readonly double[] right, step, trial;
-    private double damping;
+    private double damping, lastGain = double.PositiveInfinity;
     private bool factorServes;
 
     public GaussNewton(FitState state, Unknowns active, Workers workers)
@@ -43,20 +43,22 @@ internal sealed class GaussNewton
         double gain = double.PositiveInfinity;
         for (int attempt = 0; attempt < MostAttempts; attempt++)
         {
-            bool reused = factorServes;
+            bool reused = factorServes, unrestrained = lastGain < 100 * Math.Max(tolerance, 1) || !System.Model.TermsOf(System.Active).Any(t => System.Model.Terms[t] is OffsetTerm);
             if (Prepare(reused))
             {
                 double cost = ChiSquare + System.Prior.Cost(state.Values), unit = Math.Max(cost / state.Model.UsedCount, 1e-12);
                 gain = solver.Solve(right, step, Forcing, System.IsExact && !reused ? double.PositiveInfinity : tolerance * unit) / unit;
                 if (Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine($"  cost {cost:F2} gain {gain:G4} cg {solver.Iterations} reused {reused} damp {damping:G2} bw {System.Pieces[0].Factor.Band.Bandwidth} cols {System.Pieces[0].Border.Columns.Length}"); }
-                if (gain <= tolerance && damping == 0)
+                bool slow = reused && gain > 0.3 * lastGain;
+                lastGain = gain;
+                if (gain <= tolerance && damping == 0 && unrestrained)
                 {
                     StepControl.Advance(state.Model, state.Values, step, 1, state.Values);
                     factorServes = false;
                     return new StepOutcome(gain, true);
                 }
 
-                if (Search(cost, gain < SettledGain * state.Model.UsedCount && solver.Iterations <= 2 && damping == 0))
+                if (Search(cost, gain < SettledGain * state.Model.UsedCount && solver.Iterations <= 2 && !slow && damping == 0))
                 {
                     // A damped step understates what is left to gain.
                     return new StepOutcome(Math.Max(gain, Math.BitIncrement(tolerance)), true);
@@ -83,7 +85,7 @@ internal sealed class GaussNewton
             }
         }
 
-        solver.Solve(right, step, Forcing, System.IsExact ? double.PositiveInfinity : 0);
+        lastGain = solver.Solve(right, step, Forcing, System.IsExact ? double.PositiveInfinity : 0);
         StepControl.Advance(state.Model, state.Values, step, 1, state.Values);
         (damping, factorServes) = (0, false);
         return Math.Abs(TensorPrimitives.MaxMagnitude<double>(step));
@@ -94,7 +96,7 @@ internal sealed class GaussNewton
         ChiSquare = reuse ? ChiSquare : System.Linearize();
         double[] pull = System.Prior.Pull(state.Values);
         TensorPrimitives.Subtract<double>(System.DataGradient, pull, right);
-        StepControl.Damp(System, pull, damping);
+        StepControl.Damp(System, pull, damping, lastGain);
         return reuse || System.Factor();
     }
 

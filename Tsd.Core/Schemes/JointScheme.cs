@@ -4,13 +4,13 @@ namespace Tsd;
 public sealed record JointScheme : IIterationScheme
 {
     /// <summary>The most steps, those of the pilot fits included.</summary>
-    public int MaxSteps { get; init => field = Require.Positive(value, nameof(MaxSteps)); } = 100;
+    public int MaxSteps { get; init => field = Require.Positive(value, nameof(MaxSteps)); } = 200;
 
     /// <summary>The fit has converged when a full step would lower χ² by less than this, for σ that are right. No value is then further from the optimum than √Tolerance times its error.</summary>
     public double Tolerance { get; init => field = Require.Positive(value, nameof(Tolerance)); } = 0.1;
 
     /// <inheritdoc/>
-    public IIterationScheme Pilot => this with { Tolerance = Math.Max(Tolerance, 100) };
+    int IIterationScheme.MaxPilotSteps => MaxSteps;
 
     /// <inheritdoc/>
     public StopReason Iterate(Fit fit)

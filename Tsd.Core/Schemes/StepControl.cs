@@ -11,8 +11,12 @@ internal static class StepControl
     // No step changes ln F or τ by more than this.
     private const double LongestMove = 2;
 
-    /// <summary>Writes Levenberg and Marquardt's damping, and for ln F and τ an estimate of the curvature that Gauss-Newton leaves out.</summary>
-    public static void Damp(NormalSystem system, double[] priorPull, double strength)
+    /// <summary>Writes Levenberg and Marquardt's damping, and more of it for the unknowns in which the model is least linear.</summary>
+    /// <param name="system">The linearised system.</param>
+    /// <param name="priorPull">Q(x − centre).</param>
+    /// <param name="strength">The damping relative to the diagonal.</param>
+    /// <param name="lastGain">The last step's gain, which tells how far off the fit still is.</param>
+    public static void Damp(NormalSystem system, double[] priorPull, double strength, double lastGain)
     {
         FitModel model = system.Model;
         TensorPrimitives.Multiply(system.Curvature, Floor + strength, system.Damping);
@@ -20,12 +24,20 @@ internal static class StepControl
         {
             if (model.Scene.Disk is null && system.Active.HasFlag(Unknowns.Star))
             {
-                DampExponent(system, priorPull, model.Star(p), 1);
+                DampExponent(system, priorPull, model.Star(p), 1, 0);
             }
 
             for (int night = 0; system.Active.HasFlag(Unknowns.Tellurics) && night < model.Scene.Nights.Length; night++)
             {
-                DampExponent(system, priorPull, model.Tellurics(p, night, 0), model.Scene.ExposuresOf(night).Average(j => Math.Abs(model.Components[0].Path[j])));
+                double path = model.Scene.ExposuresOf(night).Average(j => Math.Abs(model.Components[0].Path[j]));
+                DampExponent(system, priorPull, model.Tellurics(p, night, 0), path, path);
+            }
+
+            // D would take up the early misfit in the lines' cores, and then have to come back along a curved valley.
+            foreach (int t in model.TermsOf(system.Active).Where(t => model.Terms[t] is OffsetTerm && (p == 0 || !model.Terms[t].Shared)))
+            {
+                Span<double> damping = system.Damping.AsSpan(model.Term(p, t));
+                TensorPrimitives.Add(damping, 0.01 * Math.Min(lastGain, 1e6) / Math.Pow(model.Terms[t].PriorSigma, 2), damping);
             }
         }
     }
@@ -64,14 +76,14 @@ internal static class StepControl
         }
     }
 
-    // For M = exp(x), Newton's curvature differs from Gauss-Newton's by the gradient. That matters in two cases: where the data are far
-    // above the model, and in a saturated core, where only the prior's pull keeps the gradient from vanishing.
-    private static void DampExponent(NormalSystem system, double[] priorPull, Range range, double path)
+    // For M = exp(x), Newton's curvature differs from Gauss-Newton's by the data's gradient. That matters where the gradient rivals the curvature,
+    // and in a saturated core, where the prior's pull keeps it from vanishing. Anywhere else it would only slow the trade between F and τ.
+    private static void DampExponent(NormalSystem system, double[] priorPull, Range range, double path, double pullWeight)
     {
         for (int i = range.Start.Value; i < range.End.Value; i++)
         {
-            double gradient = path * Math.Abs(system.DataGradient[i] - priorPull[i]);
-            system.Damping[i] += (path * Math.Abs(priorPull[i])) + (gradient * gradient / (system.Curvature[i] + gradient + double.Epsilon));
+            double gradient = path * Math.Abs(system.DataGradient[i] - priorPull[i]), share = gradient / (system.Curvature[i] + gradient + 1e-100);
+            system.Damping[i] += (pullWeight * double.MaxNative(0, priorPull[i])) + (gradient * share * share * share);
         }
     }
 

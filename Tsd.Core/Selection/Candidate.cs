@@ -20,12 +20,13 @@ internal sealed record Candidate(string Name, string[] Terms, Func<ModelTerms, M
     /// <summary>Adds what tests it, where that is not the term itself.</summary>
     public Func<ModelTerms, ModelTerms>? Probe { get; init; }
 
-    /// <summary>What could be added to a model next, in an order in which their probes can be stacked.</summary>
+    /// <summary>What could be added to a model next, the more usual causes first.</summary>
     /// <param name="model">The model.</param>
     /// <param name="choosesTellurics">Whether the caller has left the telluric model open.</param>
     public static IEnumerable<Candidate> For(FitModel model, bool choosesTellurics)
     {
         ModelTerms terms = model.Choice;
+        bool addsTellurics = choosesTellurics && model.Free.HasFlag(Unknowns.Tellurics);
         if (terms.ContinuumDegree is not >= PieceModel.MaxDegree)
         {
             int from = terms.ContinuumDegree + 1 ?? (terms.KeepsScale ? 1 : 0), to = Math.Clamp(from + 1, 3, PieceModel.MaxDegree);
@@ -35,20 +36,15 @@ internal sealed record Candidate(string Name, string[] Terms, Func<ModelTerms, M
             };
         }
 
-        if (!terms.SharesScale && !terms.PieceOffsets)
+        if (addsTellurics && !model.Components.Any(c => c.Name == "water"))
         {
-            yield return new("offset", ["offset"], m => m with { PieceOffsets = true });
+            yield return new("water", ["humidity"], m => m with { Tellurics = m.Tellurics is SaturatedLines ? new SaturatedLines(new VariableWater()) : new VariableWater() });
         }
 
         if (terms.DriftDegree is not >= 2)
         {
             int from = terms.DriftDegree + 1 ?? 0, to = from == 0 ? 0 : 2;
             yield return new($"drift of degree {to}", Names("drift_kms", from, to), m => m with { DriftDegree = to });
-        }
-
-        if (!terms.ProfileWidth)
-        {
-            yield return new("profile width", [new WidthTerm().Name], m => m with { ProfileWidth = true });
         }
 
         if (terms.NightShiftDegree is not >= 2 && model.Scene.Nights.Length > 1)
@@ -62,17 +58,17 @@ internal sealed record Candidate(string Name, string[] Terms, Func<ModelTerms, M
             };
         }
 
-        if (!choosesTellurics || !model.Free.HasFlag(Unknowns.Tellurics))
+        if (!terms.ProfileWidth)
         {
-            yield break;
+            yield return new("profile width", [new WidthTerm().Name], m => m with { ProfileWidth = true });
         }
 
-        if (!model.Components.Any(c => c.Name == "water"))
+        if (!terms.SharesScale && !terms.PieceOffsets)
         {
-            yield return new("water", ["humidity"], m => m with { Tellurics = m.Tellurics is SaturatedLines ? new SaturatedLines(new VariableWater()) : new VariableWater() });
+            yield return new("offset", ["offset"], m => m with { PieceOffsets = true });
         }
 
-        if (terms.Tellurics is not SaturatedLines)
+        if (addsTellurics && terms.Tellurics is not SaturatedLines)
         {
             yield return new("saturation", [SaturationProbe], m => m with { Tellurics = new SaturatedLines(m.Tellurics) })
             {

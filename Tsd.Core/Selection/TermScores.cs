@@ -67,22 +67,14 @@ internal sealed class TermScores
     // The score of one course through the night, less what the spectra have already taken of it.
     private (double, double) Along(Candidate candidate, int[] exposures, double[] scores, double[] curvatures)
     {
-        List<double[]> courses = [];
+        var absorbed = new Projection(curvatures);
+        double[]? course = null;
         foreach (Func<double, double> ofAirmass in candidate.Absorbed.Append(candidate.Course!))
         {
-            double[] course = Array.ConvertAll(exposures, j => ofAirmass(trial.Scene.Exposures[j].Airmass));
-            double size = Inner(course, course);
-            foreach (double[] earlier in courses.Where(earlier => Inner(earlier, earlier) > 0))
-            {
-                Kernels.AddScaled(earlier, -Inner(earlier, course) / Inner(earlier, earlier), course);
-            }
-
-            courses.Add(Inner(course, course) > 1e-12 * size ? course : new double[course.Length]);
+            course = absorbed.Add(exposures.Select(j => ofAirmass(trial.Scene.Exposures[j].Airmass)));
         }
 
-        return (Kernels.Dot(courses[^1], scores), Inner(courses[^1], courses[^1]));
-
-        double Inner(double[] a, double[] b) => a.Select((value, k) => value * b[k] * curvatures[k]).Sum();
+        return course is null ? (0, 0) : (Kernels.Dot(course, scores), 1);
     }
 
     private int[] Places(IEnumerable<string> names) =>

@@ -8,42 +8,36 @@ namespace Tsd;
 /// </summary>
 internal static class TermSelector
 {
-    // A term that gains much less than the best may only mirror that one's misfit, so it waits for the next round.
-    private const double ShareOfBest = 0.1;
+    // Terms mimic each other, so the more usual cause is taken first unless another gains far more.
+    private const double ShareOfBest = 0.25;
 
-    /// <summary>The model with the terms that pass added, and a line on each.</summary>
-    public static (ModelTerms Terms, List<string> Reasons) Extend(FitState state, bool choosesTellurics, Workers workers)
+    /// <summary>The model with the next term that passes, and a line on why; null where none does. Others wait, as they may only mirror its misfit.</summary>
+    public static (ModelTerms Terms, string Reason)? Extend(FitState state, bool choosesTellurics, Workers workers)
     {
         FitModel model = state.Model;
-        List<Candidate> candidates = [.. Candidate.For(model, choosesTellurics)];
-        (ModelTerms terms, List<string> reasons) = (model.Choice with { DeferTellurics = false }, []);
-        if (candidates.Count == 0)
+        Candidate[] candidates = [.. Candidate.For(model, choosesTellurics)];
+        if (candidates.Length == 0)
         {
-            return (terms, reasons);
+            return null;
         }
 
+        ModelTerms terms = model.Choice with { DeferTellurics = false };
         var scores = new TermScores(state, candidates.Aggregate(terms, (widest, candidate) => (candidate.Probe ?? candidate.AddTo)(widest)), workers);
-        List<string> present = [.. model.Terms.Where(term => !term.OnePerNight).Select(term => term.Name)];
-        for (double left = scores.ChiSquare, best = 0; candidates.Count > 0;)
+        (Candidate Candidate, double Gain, int Freedom)[] tests = workers.Map(candidates.Length, c =>
         {
-            (double Gain, int Freedom)[] tests = workers.Map(candidates.Count, c => scores.Of(candidates[c], present));
-            double Significance(int c) => tests[c].Gain / Math.Max((left - tests[c].Gain) / model.UsedCount, 0.01);
-            if (Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine(string.Join("; ", candidates.Select((c, k) => $"{c.Name} {Significance(k):F0}/{tests[k].Freedom}"))); }
-            int[] passing = [.. Enumerable.Range(0, tests.Length).Where(c => tests[c].Gain > ShareOfBest * best && Passes(Significance(c), tests[c].Freedom))];
-            if (passing.Length == 0)
-            {
-                break;
-            }
-
-            int chosen = passing.MaxBy(c => tests[c].Gain - tests[c].Freedom);
-            reasons.Add(Invariant($"{candidates[chosen].Name} (chi2 gain {Significance(chosen):F0} for {tests[chosen].Freedom} values)"));
-            (terms, left, best) = (candidates[chosen].AddTo(terms), left - tests[chosen].Gain, Math.Max(best, tests[chosen].Gain));
-            present.AddRange(candidates[chosen].Course is null ? candidates[chosen].Terms : []);
-            candidates.RemoveAt(chosen);
+            (double gain, int freedom) = scores.Of(candidates[c], model.Terms.Where(term => !term.OnePerNight).Select(term => term.Name));
+            return (candidates[c], gain / Math.Max((scores.ChiSquare - gain) / model.UsedCount, 0.01), freedom);
+        });
+        if (Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine(string.Join("; ", tests.Select(c => $"{c.Candidate.Name} {c.Gain:F0}/{c.Freedom}"))); }
+        tests = Array.FindAll(tests, test => Passes(test.Gain, test.Freedom));
+        if (tests.Length == 0)
+        {
+            return null;
         }
 
-        return (terms, reasons);
+        (Candidate chosen, double chiSquare, int values) = tests.First(test => test.Gain >= ShareOfBest * tests.Max(other => other.Gain));
+        return (chosen.AddTo(terms), Invariant($"{chosen.Name} (chi2 gain {chiSquare:F0} for {values} values)"));
     }
 
-    private static bool Passes(double gain, int freedom) => freedom > 0 && gain > 2 * freedom && Math.Cbrt(gain / freedom) > 1 - (2.0 / (9 * freedom)) + (6 * Math.Sqrt(2.0 / (9 * freedom)));
+    private static bool Passes(double gain, int freedom) => freedom > 0 && gain > 2 * freedom && ChiSquare.Sigmas(gain, freedom) > 6;
 }

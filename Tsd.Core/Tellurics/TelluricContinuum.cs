@@ -6,46 +6,28 @@ namespace Tsd;
 /// <summary>Finds the level of τ between its lines. The data leave it open, since the scale can take over any smooth part of τ.</summary>
 internal static class TelluricContinuum
 {
-    private const int Bin = 8;
+    private const int Bin = 4, Rounds = 25;
 
     /// <summary>The Legendre coefficients of the lower envelope that the given pieces' main τ have in common in one night.</summary>
-    public static double[] Fit(FitState state, IEnumerable<int> pieces, int night, int degree)
+    public static double[] Fit(FitState state, int[] pieces, int night, int degree)
     {
-        (double Tau, double[] Basis)[] bins = [.. pieces.SelectMany(p => Bins(state, p, night, degree))];
-        double[] coefficients = new double[degree + 1];
-        if (bins.Length < 8 * (degree + 1))
+        (double Tau, int Piece, int Pixel)[] bins = [.. pieces.SelectMany(p => Bins(state, p, night))];
+        double[] tau = Array.ConvertAll(bins, bin => bin.Tau), coefficients = new double[degree + 1];
+        if (bins.Length == 0)
         {
-            coefficients[0] = bins.Length == 0 ? 0 : bins.Min(bin => bin.Tau);
             return coefficients;
         }
 
-        // Lines only add to τ. Dropping what lies well above the fit lets it sink to the lowest level that has no more than noise on it.
-        double noise = Order.Quantile([.. bins.Zip(bins.Skip(1), (a, b) => Math.Abs(a.Tau - b.Tau))], 0.25) / 0.45;
-        double[] heights = Array.ConvertAll(bins, bin => bin.Tau);
-        double limit = Order.Median([.. heights]);
-        for (int round = 0; round < 12; round++)
+        // Lines only add to τ, so a low quantile follows the continuum. It lies about one σ of the noise too low.
+        double noise = pieces.Min(p => Noise(state.Values.AsSpan(state.Model.Tellurics(p, night, 0)), 1)) / Math.Sqrt(Bin), quantile = 0.03 + (0.02 * degree);
+        coefficients[0] = Order.Quantile([.. tau], quantile);
+        if (degree > 0 && bins.Length >= 16 * degree)
         {
-            Matrix<double> normal = Matrix<double>.Build.Dense(degree + 1, degree + 1);
-            Vector<double> right = Vector<double>.Build.Dense(degree + 1);
-            foreach ((int b, (double tau, double[] basis)) in bins.Index())
-            {
-                // The little weight that dropped bins keep holds the polynomial across a band of lines.
-                double weight = heights[b] <= limit ? 1 : 1e-2 * Math.Pow(noise / (noise + heights[b] - limit), 2);
-                for (int k = 0; k <= degree; k++)
-                {
-                    right[k] += weight * tau * basis[k];
-                    for (int l = 0; l <= degree; l++)
-                    {
-                        normal[k, l] += (weight * basis[k] * basis[l]) + (k == l && k > 0 ? 1e-3 * weight : 0);
-                    }
-                }
-            }
-
-            coefficients = normal.Cholesky().Solve(right).ToArray();
-            heights = Array.ConvertAll(bins, bin => bin.Tau - Kernels.Dot(coefficients, bin.Basis));
-            limit = Math.Max(1.5 * noise, Order.Quantile([.. heights], 0.1));
+            double[][] basis = [.. Enumerable.Range(0, degree + 1).Select(d => Array.ConvertAll(bins, bin => state.Model.Pieces[bin.Piece].Legendre[d][bin.Pixel]))];
+            coefficients = QuantileRegression(basis, tau, quantile, (noise / 2) + 1e-6);
         }
 
+        coefficients[0] += noise;
         return coefficients;
     }
 
@@ -62,13 +44,45 @@ internal static class TelluricContinuum
         return [.. tau.Zip(model.Data.Seen(model.Scene.ExposuresOf(night)), (value, seen) => seen ? value : 0)];
     }
 
-    private static IEnumerable<(double Tau, double[] Basis)> Bins(FitState state, int index, int night, int degree)
+    /// <summary>The noise of a spectrum, from the smaller half of its second differences over a lag, which lines leave alone.</summary>
+    public static double Noise(ReadOnlySpan<double> values, int lag)
     {
-        PieceModel piece = state.Model.Pieces[index];
-        bool[] seen = piece.Data.Seen(piece.Scene.ExposuresOf(night));
-        int start = state.Model.Tellurics(index, night, 0).Start.Value;
-        return from b in Enumerable.Range(0, piece.Pixels / Bin)
-               where !seen.AsSpan(b * Bin, Bin).Contains(false)
-               select (new ArraySegment<double>(state.Values, start + (b * Bin), Bin).Average(), Array.ConvertAll(piece.Legendre[..(degree + 1)], basis => basis[(b * Bin) + (Bin / 2)]));
+        double[] sizes = new double[values.Length - (2 * lag)];
+        for (int i = 0; i < sizes.Length; i++)
+        {
+            sizes[i] = Math.Abs(values[i] - (2 * values[i + lag]) + values[i + (2 * lag)]);
+        }
+
+        return Order.SigmaPerMedianDeviation / Math.Sqrt(6) * Order.Median(sizes);
+    }
+
+    // By reweighted least squares. The loss is convex, so the curve cannot sink under a band of lines.
+    private static double[] QuantileRegression(double[][] basis, double[] values, double quantile, double smallest)
+    {
+        double[] weights = Array.ConvertAll(values, _ => 1.0), coefficients = [];
+        for (int round = 0; round < Rounds; round++)
+        {
+            double[][] weighted = Array.ConvertAll(basis, row => row.Zip(weights, (value, weight) => value * weight).ToArray());
+            double ridge = 1e-9 * weights.Sum();
+            coefficients = Matrix<double>.Build.Dense(basis.Length, basis.Length, (k, l) => Kernels.Dot(weighted[k], basis[l]) + (k == l ? ridge : 0))
+                .Solve(Vector<double>.Build.Dense(basis.Length, k => Kernels.Dot(weighted[k], values))).ToArray();
+            double[] heights = [.. values];
+            for (int k = 0; k < basis.Length; k++)
+            {
+                Kernels.AddScaled(basis[k], -coefficients[k], heights);
+            }
+
+            weights = Array.ConvertAll(heights, height => (height > 0 ? quantile : 1 - quantile) / Math.Max(Math.Abs(height), smallest));
+        }
+
+        return coefficients;
+    }
+
+    private static IEnumerable<(double Tau, int Piece, int Pixel)> Bins(FitState state, int piece, int night)
+    {
+        bool[] seen = state.Model.Pieces[piece].Data.Seen(state.Model.Scene.ExposuresOf(night));
+        int start = state.Model.Tellurics(piece, night, 0).Start.Value;
+        return Enumerable.Range(0, seen.Length / Bin).Where(b => !seen.AsSpan(b * Bin, Bin).Contains(false))
+            .Select(b => (new ArraySegment<double>(state.Values, start + (b * Bin), Bin).Average(), piece, (b * Bin) + (Bin / 2)));
     }
 }

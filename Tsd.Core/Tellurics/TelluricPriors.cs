@@ -1,3 +1,5 @@
+using Tsd.Regularization.Banded;
+
 namespace Tsd;
 
 /// <summary>Sizes the further telluric components by the main one, so that they cannot take up noise or the planet between the lines.</summary>
@@ -5,6 +7,9 @@ internal static class TelluricPriors
 {
     // The prior width that is left where the main τ is 0.
     private const double Floor = 0.003;
+
+    // A strength may stray from its first estimate by about a third of the night's RMS.
+    private const double AnchorPrecision = 10;
 
     /// <summary>Sets the priors of the further components. One with a fitted strength that is new starts as a copy of the main τ.</summary>
     public static void Apply(FitState state, FitModel before, Workers workers)
@@ -14,26 +19,47 @@ internal static class TelluricPriors
         workers.For(model.Components.Length > 1 ? model.Pieces.Length * nights : 0, job =>
         {
             (int p, int night) = Math.DivRem(job, nights);
-            double[] lines = TelluricContinuum.Lines(state, p, night);
+            double[] lines = Smooth(TelluricContinuum.Lines(state, p, night));
+            double noise = TelluricContinuum.Noise(lines, 3);
             foreach ((int k, TelluricComponent component) in model.Components.Index().Skip(1))
             {
                 int start = model.Tellurics(p, night, k).Start.Value;
                 bool copies = component.FittedStrength is not null && !before.Components.Any(known => known.Name == component.Name);
                 for (int i = 0; i < lines.Length; i++)
                 {
+                    // Wiener's gain, sharpened, so that noise in the main τ is not copied.
+                    double line = Math.Clamp(lines[i], 0, 3), clear = line * Math.Pow(line, 4) / (Math.Pow(line, 4) + Math.Pow(3 * noise, 4) + 1e-100);
                     if (copies)
                     {
-                        state.Values[start + i] = state.Centre[start + i] = Math.Clamp(lines[i], -3, 3);
+                        state.Values[start + i] = state.Centre[start + i] = clear;
                     }
 
                     if (double.IsFinite(component.RelativeSize))
                     {
-                        double size = Math.Max(component.RelativeSize * Math.Abs(lines[i]), Math.Abs(state.Values[start + i]));
-                        state.Precision[start + i] = Math.Pow(size + Floor, -2);
+                        state.Precision[start + i] = Math.Pow((component.RelativeSize * (Math.Abs(clear) + noise)) + Floor, -2);
                     }
                 }
             }
         });
+    }
+
+    /// <summary>
+    /// Centres the prior of fitted strengths on their first estimate, which fixes their size. Left free, strength × spectrum would wander off
+    /// to fit noise in a night whose air hardly changes.
+    /// </summary>
+    public static void AnchorStrengths(FitState state)
+    {
+        FitModel model = state.Model;
+        foreach (int t in model.TermsOf(Unknowns.ExposureTerms).Where(t => model.Terms[t] is StrengthTerm))
+        {
+            foreach ((int first, int count) in model.Scene.Nights)
+            {
+                int start = model.Term(0, t).Start.Value + first;
+                Span<double> values = state.Values.AsSpan(start, count);
+                values.CopyTo(state.Centre.AsSpan(start));
+                state.Precision.AsSpan(start, count).Fill(AnchorPrecision * count / (Kernels.Dot(values, values) + 1e-12));
+            }
+        }
     }
 
     /// <summary>A component's fitted strengths as fractions of the main τ in that component's lines. The fit fixes only strength × spectrum.</summary>
@@ -61,4 +87,6 @@ internal static class TelluricPriors
 
         return strengths;
     }
+
+    private static double[] Smooth(double[] values) => [.. values.Select((value, i) => (value / 2) + ((values[Math.Max(0, i - 1)] + values[Math.Min(values.Length - 1, i + 1)]) / 4))];
 }

@@ -17,5 +17,5 @@ internal sealed record DriftTerm(int Degree) : ExposureTerm
 
     public override void Derivative(ExposureRow row, Span<double> destination) => TensorPrimitives.Multiply(row.DriftSlope, row.Legendre(Degree), destination);
 
-    public override IEnumerable<double[]> Gauges(int night, double[] values) => [Constant(values)];
+    public override IEnumerable<Func<int, double>> Gauges(FitModel model, int night, double[] centre) => [_ => 1];
 }

@@ -33,9 +33,8 @@ internal abstract record ExposureTerm
     public virtual double Sensitivity(FitModel model, int exposure) => 1;
 
     /// <summary>The courses through a night that steps must leave alone, because other unknowns can take them over exactly.</summary>
+    /// <param name="model">The model.</param>
     /// <param name="night">The night.</param>
-    /// <param name="values">The night's present values.</param>
-    public virtual IEnumerable<double[]> Gauges(int night, double[] values) => [];
-
-    protected static double[] Constant(double[] like) => Array.ConvertAll(like, _ => 1.0);
+    /// <param name="centre">The centre of each exposure's prior.</param>
+    public virtual IEnumerable<Func<int, double>> Gauges(FitModel model, int night, double[] centre) => [];
 }

@@ -20,5 +20,5 @@ internal sealed record NightShiftTerm(int Degree) : ExposureTerm
 
     public override void Derivative(ExposureRow row, Span<double> destination) => TensorPrimitives.Multiply(row.FrameSlope, row.Legendre(Degree), destination);
 
-    public override IEnumerable<double[]> Gauges(int night, double[] values) => night == 0 ? [Constant(values)] : [];
+    public override IEnumerable<Func<int, double>> Gauges(FitModel model, int night, double[] centre) => night == 0 ? [_ => 1] : [];
 }
