@@ -27,7 +27,8 @@ internal sealed class PlannerExperiment : Experiment
         [
             ("the planner's", _ => picked),
             .. new[] { -25, -12, 0, 14, 25 }.Select(kms => ($"bunched near {kms} km/s", (Func<int, IReadOnlyList<PlannedTransit>>)(_ => Around(kms)))),
-            ("random, anew for each seed", seed => Draw(transits, seed)),
+            ("bunched around a random transit", seed => Around(Draw(transits, seed)[0].BarycentricCorrectionKms)),
+            ("random", seed => Draw(transits, seed)),
         ];
 
         Markdown.Paragraph($"{nights()} of {transits.Length} transits from 2022 to 2036, segment {segment()}, {seeds()} seeds; means with their standard errors.");
