@@ -60,7 +60,7 @@ internal sealed class SegmentSpectra
         double[] Scaled(double[] depth, double airmass) => Array.ConvertAll(depth, tau => tau * settings.TelluricStrength / airmass);
         return settings.Tellurics.Count == 0
             ? (Scaled(synthetic.DryDepth(), 1), [Scaled(synthetic.WaterDepth(), 1)])
-            : (new double[grid.Count], [.. settings.Tellurics.Select(t => Scaled(DepthOf(Rebin(t, "telluric")), settings.TelluricAirmass))]);
+            : (new double[grid.Count], [.. settings.Tellurics.Select(t => Scaled(DepthOf(Rebin(WithoutGap(t), "telluric")), settings.TelluricAirmass))]);
     }
 
     public double[] SkyEmission() => synthetic.SkyEmission(settings.Instrument.ProfileSigmaKms);
@@ -77,12 +77,31 @@ internal sealed class SegmentSpectra
         return Array.ConvertAll(spectrum, x => top * Math.Pow(Math.Max(x / top, 1e-30), factor));
     }
 
+    // A model fitted to other detectors has gaps, which interpolation would turn into a clear sky.
+    private Spectrum WithoutGap(Spectrum telluric)
+    {
+        ReadOnlySpan<double> nm = telluric.WavelengthsNm.Span;
+        for (int i = 2; i < nm.Length; i++)
+        {
+            if (nm[i] - nm[i - 1] > 100 * (nm[i - 1] - nm[i - 2]) && Overlap(nm[i - 1], nm[i]) > 1 - LeastCoverage)
+            {
+                throw new ArgumentException(FormattableString.Invariant(
+                    $"The telluric spectrum has no samples from {nm[i - 1]:F2} to {nm[i]:F2} nm, but a segment runs from {wavelengthsNm[0]:F2} to {wavelengthsNm[^1]:F2} nm. Choose segments that it covers."));
+            }
+        }
+
+        return telluric;
+    }
+
+    // The share of the segment between two wavelengths.
+    private double Overlap(double firstNm, double lastNm) => (Math.Min(lastNm, wavelengthsNm[^1]) - Math.Max(firstNm, wavelengthsNm[0])) / (wavelengthsNm[^1] - wavelengthsNm[0]);
+
     private double[] Rebin(Spectrum spectrum, string name)
     {
         spectrum = spectrum.In(WavelengthMedium.Vacuum);
         double first = spectrum.WavelengthsNm.Span[0], last = spectrum.WavelengthsNm.Span[^1];
         Check.That(
-            Math.Min(last, wavelengthsNm[^1]) - Math.Max(first, wavelengthsNm[0]) >= LeastCoverage * (wavelengthsNm[^1] - wavelengthsNm[0]),
+            Overlap(first, last) >= LeastCoverage,
             $"The {name} spectrum covers {first:F2} to {last:F2} nm, but a segment runs from {wavelengthsNm[0]:F2} to {wavelengthsNm[^1]:F2} nm. Choose segments that it covers.");
         return grid.Rebin(spectrum);
     }

@@ -65,7 +65,7 @@ public sealed class CommandTests : IDisposable
         FitsWriter.Write(folder.PathOf("sky.fits"), writer =>
         {
             writer.Vector<double>("PRIMARY", new double[1]);
-            writer.Table("MODEL", [TableColumn.Numbers("mlambda", sky.WavelengthsNm.ToArray().Select(nm => nm / 1000)), TableColumn.Numbers("mtrans", sky.Values.ToArray())]);
+            writer.Table("MODEL", [TableColumn.Numbers("mlambda", sky.WavelengthsNm.ToArray().Select(nm => nm / 1000).Append(0)), TableColumn.Numbers("mtrans", [.. sky.Values.Span, 0])]);
         });
         string settings = folder.Write("own.txt", "contiguous 1999.2 1\npixels 240\nnights 1\nplanet my planet.txt\ntellurics sky.fits\nintensity 1 star.txt\n");
         ToolRun run = ToolRun.Of("simulate", settings, "-o", CubePath).Succeeds();

@@ -15,10 +15,11 @@ public class SimulatorTests
         Refused(Small with { Nights = 0 }, "number of nights"),
         Refused(Small with { Nights = 3, Schedule = [Wasp107.Nights[0]] }, "from 1 to 1"),
         Refused(Small with { Planet = Line(0.02, 0, 1) }, "planet spectrum covers"),
+        Refused(Bare with { Tellurics = [new Spectrum([1990, 1990.01, 2000, 2010], [1, 1, 1, 1])] }, "no samples from 1990.01 to 2000.00"),
         Refused(Bare with { Planet = Line(7e4, 0, 1) }, "(Rp/R*)^2"),
         Refused(Small with { System = Wasp107.System.With("i_planet_deg", 80) }, "does not transit"),
         Refused(Small with { Schedule = [new(new DateTime(2022, 3, 11, 18, 0, 0), 5)] }, "below the horizon"),
-        Refused(Small.WithPixels(100_000) with { Instrument = Instrument.Contiguous(400, 2000, 100_000, 1e6, 0.05) with { Segments = [.. Enumerable.Repeat(new SegmentLayout(500, 0.1), 2000)] }, Segments = null, ExposuresPerNight = 20_000 }, "GB"),
+        Refused(Bare with { Instrument = Bare.Instrument with { Pixels = 100_000, Segments = [.. Enumerable.Repeat(new SegmentLayout(500, 0.1), 2000)] }, ExposuresPerNight = 20_000 }, "GB"),
     ];
 
     [Test]
@@ -83,6 +84,13 @@ public class SimulatorTests
             }.WithRotation(new StellarRotation(30 * On(6), nm)).WithMacroturbulence(3 * On(7)));
             return made.Cube.Segments.All(s => s.Flux.ToArray().All(double.IsFinite) && s.Sigma.ToArray().All(x => x > 0));
         }, seed: "0000000000B1", iter: 25, threads: 1);
+
+    [Test]
+    public void The_largest_benchmark_sizes_can_be_made()
+    {
+        Assert.That(Simulator.Run(Small.WithPixels(20_480) with { ExposuresPerNight = 2 }).Cube.Segments[0].WavelengthsNm.ToArray(), Is.Ordered.And.Length.EqualTo(20_480));
+        Assert.That(Simulator.Run(Small.WithPixels(8) with { ExposuresPerNight = 640 }).Cube.Exposures.Count(e => e.CoveredFraction > 0), Is.InRange(310, 330));
+    }
 
     [TestCaseSource(nameof(Impossible))]
     public void Impossible_settings_are_refused_by_name(SimulationSettings settings, string words) =>

@@ -21,11 +21,11 @@ internal sealed class OwnSpectra(SimulationSettings settings, Terminal terminal,
             "planet" => s with { Planet = ReadPlanet(line) },
             "morning" => s with { Morning = s.Morning with { Spectrum = ReadPlanet(line) } },
             "evening" => s with { Evening = s.Evening with { Spectrum = ReadPlanet(line) } },
-            "tellurics" => s with { Tellurics = [.. s.Tellurics, Read(line)] },
+            "tellurics" => s with { Tellurics = [.. s.Tellurics, ReadMolecfit(line) ?? Read(line)] },
             "throughput" => s with { Instrument = s.Instrument with { Throughput = Read(line) } },
             _ => s,
         });
-        if (result.Tellurics.Count == 0 || lines.Any(l => l.Name == "tellurics_broadened") || !lines.Where(l => l.Name == "tellurics").All(IsMolecfit))
+        if (result.Tellurics.Count == 0 || lines.Any(l => l.Name == "tellurics_broadened") || !lines.Where(l => l.Name == "tellurics").All(l => ReadMolecfit(l) is not null))
         {
             return result;
         }
@@ -34,11 +34,15 @@ internal sealed class OwnSpectra(SimulationSettings settings, Terminal terminal,
         return result with { TelluricsBroadened = true };
     }
 
-    private bool IsMolecfit(SettingLine line)
+    // Null for any other file. Outside the ranges that it fitted, molecfit leaves rows of zeros.
+    private Spectrum? ReadMolecfit(SettingLine line)
     {
         using ByteSource source = ByteSource.Open(line.File, cancellationToken);
         using FitsFile? file = FitsFile.IsFits(source) ? FitsFile.Open(source, cancellationToken) : null;
-        return file is not null && file.Hdus.Any(hdu => hdu.Kind == FitsHduKind.Table && hdu.AsTable().Find("mtrans") is not null);
+        FitsTable? table = file?.Hdus.Where(hdu => hdu.Kind == FitsHduKind.Table).Select(hdu => hdu.AsTable())
+            .FirstOrDefault(t => t.Find("mlambda") is not null && t.Find("mtrans") is not null);
+        return table is null ? null : new Place(line.File).Build(() =>
+            new Spectrum(Array.ConvertAll(table.ReadNumbers("mlambda"), microns => microns > 0 ? 1000 * microns : double.NaN), table.ReadNumbers("mtrans")));
     }
 
     private Spectrum Read(SettingLine line) =>
