@@ -90,7 +90,7 @@ public class SkyAndInstrumentTests
     {
         SimulatedTransits made = Simulator.Run(Bare with { ContinuumError = 0.02 });
         double[] x = Generate.LinearSpaced(240, -1, 1);
-        double[][] fits = [.. made.Cube.Exposures.Select((_, j) => Fit.Polynomial(x, made.Row(j), 3))];
+        double[][] fits = [.. made.Cube.Exposures.Select((_, j) => MathNet.Numerics.Fit.Polynomial(x, made.Row(j), 3))];
         Assert.That(fits.Select(f => f[1] / f[0]).StandardDeviation(), Is.EqualTo(0.02).Within(0.005));
         Assert.That(fits.Select(f => f[2] / f[0]).StandardDeviation(), Is.EqualTo(0.02).Within(0.005));
         Assert.That(fits.Select(f => f[3] / f[0]), Is.All.Zero.Within(1e-9));

@@ -36,7 +36,7 @@ internal sealed partial record SettingLine(Place Place, string Name, string Text
 
     public double Number => TypedNumbers.TryParse(Text, out double value) && double.IsFinite(value) ? value : throw Refuse("a number");
 
-    public int Integer => int.TryParse(Text, CultureInfo.InvariantCulture, out int value) ? value : throw Refuse("a whole number");
+    public int Integer => TypedNumbers.TryParse(Text, out double value) && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue ? (int)value : throw Refuse("a whole number");
 
     public bool Flag => Text.ToUpperInvariant() switch
     {
