@@ -39,6 +39,27 @@ public sealed class BandedPenalty
         }
     }
 
+    /// <summary>Adds the square at each place from the first on, with weight · factors[place].</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The last stencil leaves the values, or a weight is negative or not finite.</exception>
+    public void AddSquares(ReadOnlySpan<double> stencil, double weight, ReadOnlySpan<double> factors)
+    {
+        if (factors.IsEmpty)
+        {
+            return;
+        }
+
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(factors.Length, Size - stencil.Length + 1, nameof(factors));
+        CheckStrength(TensorPrimitives.Min(factors));
+        CheckStrength(TensorPrimitives.Max(factors) + CheckStrength(weight));
+        for (int k = 0; k < stencil.Length; k++)
+        {
+            for (int l = k; l < stencil.Length; l++)
+            {
+                Kernels.AddScaled(factors, weight * stencil[k] * stencil[l], Upper.Diagonal(l - k).Slice(k, factors.Length));
+            }
+        }
+    }
+
     /// <summary>The penalty xᵀQx of the given values.</summary>
     public double Evaluate(ReadOnlySpan<double> values)
     {

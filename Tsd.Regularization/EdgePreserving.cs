@@ -24,12 +24,15 @@ public sealed class EdgePreserving : IRegularizer
     public void AddTo(ReadOnlySpan<double> values, BandedPenalty penalty)
     {
         ArgumentNullException.ThrowIfNull(penalty);
-        for (int i = 0; i + 1 < values.Length; i++)
+
+        // The parabola that touches the penalty here lies above it everywhere, so each step also lowers the true penalty.
+        double[] factors = new double[Math.Max(0, values.Length - 1)];
+        for (int i = 0; i < factors.Length; i++)
         {
-            // The parabola that touches the penalty here lies above it everywhere, so each step also lowers the true penalty.
-            double slope = (values[i + 1] - values[i]) / edge;
-            penalty.AddSquare(i, [-1, 1], strength / Math.Sqrt(1 + (slope * slope)));
+            factors[i] = 1 / double.Hypot(1, (values[i + 1] - values[i]) / edge);
         }
+
+        penalty.AddSquares([-1, 1], strength, factors);
     }
 
     /// <inheritdoc/>

@@ -64,7 +64,7 @@ internal sealed class GroupFit
                 using var residuals = new ResidualImage(State, p, fit.Workers.Cancellation);
                 return NoiseLevel.Of(residuals, State.Model).Scale;
             });
-            State.Regularizers = State.Regularizers with { Planet = RegularizationSearch.Choose(State, fit.BorrowSystem(), noise, fit.Workers) };
+            RegularizationSearch.Choose(State, fit.BorrowSystem(), noise, fit.Workers);
         }
 
         stage = "Fitting";

@@ -5,8 +5,8 @@ namespace Tsd;
 /// <summary>Puts the solutions of one segment's pieces back on the cube's own pixels.</summary>
 internal sealed class SegmentBuilder
 {
-    // Past these errors the model is no longer linear within them, and a value says nothing.
-    private const double WorstStarError = 0.1, WorstTelluricError = 0.3;
+    // A value of ln F or τ is NaN if its error is both above these and far above that of its neighbours, or if it is above 1.
+    private const double FairStarError = 0.03, FairTelluricError = 0.3, FarAbove = 5;
 
     private readonly Segment segment;
     private readonly int index;
@@ -49,10 +49,13 @@ internal sealed class SegmentBuilder
         double[] flux = spectra.Star(state, p);
         double[][] areas = spectra.Planet(state, p);
         bool[][] seen = [.. tau.Select((_, night) => data.Seen(scene.ExposuresOf(night)))];
+        double Worst(double[]? variance, double fair) => variance is null ? 1 : Math.Clamp(FarAbove * noise.Scale * Math.Sqrt(Order.Median([.. variance])), fair, 1);
+        double worstStar = Worst(errors?.Star, FairStarError);
+        double[] worstTau = [.. tau.Select((_, night) => Worst(errors?.Tellurics[night], FairTelluricError))];
         foreach ((int i, int pixel) in data.Pixels.Index())
         {
             double relative = Error(errors?.Star, i);
-            star[pixel] = relative > WorstStarError ? double.NaN : flux[i] * gauged.StarFactor[i] * starScale;
+            star[pixel] = relative > worstStar ? double.NaN : flux[i] * gauged.StarFactor[i] * starScale;
             starError[pixel] = star[pixel] * relative;
             for (int k = 0; k < areas.Length; k++)
             {
@@ -63,7 +66,7 @@ internal sealed class SegmentBuilder
             for (int night = 0; night < tau.Length; night++)
             {
                 double error = Error(errors?.Tellurics[night], i);
-                (tau[night][pixel], tauError[night][pixel]) = !seen[night][i] || error > WorstTelluricError ? (double.NaN, double.NaN) : (gauged.OpticalDepth[night][i], error);
+                (tau[night][pixel], tauError[night][pixel]) = !seen[night][i] || error > worstTau[night] ? (double.NaN, double.NaN) : (gauged.OpticalDepth[night][i], error);
             }
         }
 

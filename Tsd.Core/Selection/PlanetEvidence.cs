@@ -44,15 +44,26 @@ internal sealed class PlanetEvidence
     /// <summary>The variance of the noise in units of σ².</summary>
     public double NoiseVariance { get; init; } = 1;
 
+    /// <summary>Moves the level that priors pull P toward, in the fit's state too.</summary>
+    public void ShiftCentre(double change)
+    {
+        Span<double> centre = state.Centre.AsSpan(state.Model.Planet(index));
+        TensorPrimitives.Add(centre, change, centre);
+        TensorPrimitives.Subtract(departure.AsSpan(Piece.Nodes), change, departure.AsSpan(Piece.Nodes));
+    }
+
     /// <summary>−2 ln(evidence), up to a constant.</summary>
     public double Deviance(IRegularizer prior) => Solve(prior, null);
 
-    /// <summary>P − depth at the most probable solution under a prior, [side, node].</summary>
-    public double[] Planet(IRegularizer prior)
+    /// <summary>The posterior mean and variance of P − centre at each node under a prior, [side][node].</summary>
+    public (double[] Mean, double[] Variance)[] Posterior(IRegularizer prior)
     {
-        double[] nodes = new double[gradient.Length];
-        Solve(prior, nodes);
-        return nodes[Piece.Nodes..];
+        int nodes = Piece.Nodes;
+        double[] solution = new double[gradient.Length];
+        Solve(prior, solution);
+        (var covariance, var identity) = (new BandCovariance(factor, nodes, cancellation), BandMatrix.Identity(nodes));
+        return [.. Enumerable.Range(1, Piece.SpectrumCount - 1).Select(side => (
+            solution[(side * nodes)..((side + 1) * nodes)], Array.ConvertAll(covariance.Variance(nodes, s => s == side ? identity : null), variance => variance * NoiseVariance)))];
     }
 
     private double Solve(IRegularizer prior, double[]? solution)

@@ -142,7 +142,7 @@ internal sealed class StartingPoint(StartingValues given, Workers workers)
         double[]? planet = given.Planet is null ? null : piece.Coefficients(piece.Data.WavelengthsNm, OnPiece(given.Planet[segment], piece.Data));
         for (int spectrum = 1; spectrum < piece.SpectrumCount; spectrum++)
         {
-            (planet ?? state.Centre.AsSpan(model.Spectrum(p, spectrum))).CopyTo(state.Values.AsSpan(model.Spectrum(p, spectrum)));
+            (planet ?? [.. Enumerable.Repeat(model.Scene.Depth, piece.Nodes)]).CopyTo(state.Values.AsSpan(model.Spectrum(p, spectrum)));
         }
 
         for (int night = 0; night < nights.Length; night++)

@@ -19,7 +19,7 @@ internal static class TelluricContinuum
         }
 
         // Lines only add to τ, so a low quantile follows the continuum. It lies about one σ of the noise too low.
-        double noise = pieces.Min(p => Noise(state.Values.AsSpan(state.Model.Tellurics(p, night, 0)), 1)) / Math.Sqrt(Bin), quantile = 0.03 + (0.02 * degree);
+        double noise = pieces.Min(p => Noise(state.Values.AsSpan(state.Model.Tellurics(p, night, 0)), 1)) / Math.Sqrt(Bin), quantile = 0.01 + (0.02 * degree);
         coefficients[0] = Order.Quantile([.. tau], quantile);
         if (degree > 0 && bins.Length >= 16 * degree)
         {

@@ -19,7 +19,7 @@ internal static class TelluricPriors
         workers.For(model.Components.Length > 1 ? model.Pieces.Length * nights : 0, job =>
         {
             (int p, int night) = Math.DivRem(job, nights);
-            double[] lines = Smooth(TelluricContinuum.Lines(state, p, night));
+            double[] lines = Smoothing.Gaussian(TelluricContinuum.Lines(state, p, night), 0.8);
             double noise = TelluricContinuum.Noise(lines, 3);
             foreach ((int k, TelluricComponent component) in model.Components.Index().Skip(1))
             {
@@ -87,6 +87,4 @@ internal static class TelluricPriors
 
         return strengths;
     }
-
-    private static double[] Smooth(double[] values) => [.. values.Select((value, i) => (value / 2) + ((values[Math.Max(0, i - 1)] + values[Math.Min(values.Length - 1, i + 1)]) / 4))];
 }
