@@ -44,6 +44,8 @@ internal static partial class Tool
     {
         new DemoCommand(),
         new InvertCommand(),
+        new DetectCommand(),
+        new MergeCommand(),
         new ReportCommand(),
         new SimulateCommand(),
         new PlanCommand(),

@@ -35,7 +35,7 @@ internal sealed class InfoCommand : ToolCommand
         }
         else if (!arguments.GetValue(hdus) && ResultReader.IsResult(file))
         {
-            DescribeResult(new ResultReader(file).Read(withModel: false, cancellationToken), terminal);
+            DescribeResult(new ResultReader(file), terminal, cancellationToken);
         }
         else if (!arguments.GetValue(hdus) && CubeReader.IsCube(file))
         {
@@ -57,10 +57,11 @@ internal sealed class InfoCommand : ToolCommand
         _ => $"not readable: {hdu.Obstacle}",
     };
 
-    private static void DescribeResult(InversionResult result, Terminal terminal)
+    private static void DescribeResult(ResultReader reader, Terminal terminal, CancellationToken cancellationToken)
     {
+        InversionResult result = reader.Read(withModel: false, cancellationToken);
         terminal.Out.WriteLine($"Result: {ResultSummary.Size(result)}");
-        terminal.Lines(ResultSummary.Sentences(result));
+        terminal.Lines(ResultSummary.Sentences(result, reader.ReadDraws(cancellationToken)));
         terminal.Out.WriteLine();
         terminal.Table(ResultSummary.SegmentTable(result));
         terminal.Out.WriteLine();

@@ -44,6 +44,8 @@ internal sealed class InversionOptions
     /// <summary>The chosen segments, or null for all.</summary>
     public int[]? Segments(ParseResult arguments) => arguments.GetValue(segments) is [_, ..] chosen ? chosen : null;
 
+    public double? Depth(ParseResult arguments) => arguments.GetValue(depth);
+
     public TsdInversionBuilder CreateBuilder(ParseResult arguments, CancellationToken cancellationToken)
     {
         TsdInversionBuilder builder = TsdInversion.CreateBuilder();

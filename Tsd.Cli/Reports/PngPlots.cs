@@ -4,7 +4,7 @@ using Tsd.Fits;
 
 namespace Tsd.Cli.Reports;
 
-/// <summary>Draws charts of lines and bands as PNG files. This is the only part of the tool that needs native code and a font.</summary>
+/// <summary>Draws charts as PNG files. This is the only part of the tool that needs native code and a font.</summary>
 internal static class PngPlots
 {
     private const int Width = 1400, RowHeight = 320;
@@ -50,12 +50,17 @@ internal static class PngPlots
     private static Plot CreatePlot(Chart chart)
     {
         var plot = new Plot();
+        (Interval x, Interval y) = (chart.XRange, chart.YRange);
+        if (chart.Picture is { } picture)
+        {
+            plot.Add.ImageRect(new Image(picture.ToPng()), new CoordinateRect(x.Low, x.High, y.Low, y.High)).AntiAlias = false;
+        }
+
         foreach (Curve curve in chart.Curves)
         {
             Add(plot, curve);
         }
 
-        (Interval x, Interval y) = (chart.XRange, chart.YRange);
         plot.Axes.SetLimits(x.Low, x.High, y.Low, y.High);
         foreach ((IAxis axis, Interval range, int most, string label) in new (IAxis, Interval, int, string)[] { (plot.Axes.Bottom, x, 12, chart.XLabel), (plot.Axes.Left, y, 6, chart.YLabel) })
         {

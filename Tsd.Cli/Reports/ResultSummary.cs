@@ -12,7 +12,7 @@ internal static partial class ResultSummary
     public static string Size(InversionResult result) =>
         $"{Words.Count(result.NightOfExposure.Distinct().Count(), "night")}, {Words.Count(result.NightOfExposure.Count, "exposure")}, {Words.Count(result.Segments.Count, "segment")}";
 
-    public static IEnumerable<string> Sentences(InversionResult result)
+    public static IEnumerable<string> Sentences(InversionResult result, MonteCarloErrors? monteCarlo = null)
     {
         string steps = Words.Count(result.Steps, "step");
         string outcome = result.StopReason switch
@@ -26,6 +26,13 @@ internal static partial class ResultSummary
         if (result.PinnedDepth is { } depth)
         {
             yield return $"The mean of P is not measured: it is pinned to the photometric depth, {Words.Number(depth, "G4")}.";
+        }
+
+        if (monteCarlo is not null)
+        {
+            double scatter = Robust.Median(result.Segments.SelectMany((_, s) => monteCarlo.PlanetNoise(s))), analytic = Robust.Median(result.Segments.SelectMany(s => s.PlanetNoise.ToArray()));
+            yield return $"Monte Carlo: {Words.Count(monteCarlo.Draws.Count, "draw")} with seed {monteCarlo.Seed}, of which {monteCarlo.Draws.Count(d => d.Converged)} converged; "
+                + $"P's median scatter is {Words.Number(scatter, "F6")}, and its analytic noise {Words.Number(analytic, "F6")}.";
         }
     }
 

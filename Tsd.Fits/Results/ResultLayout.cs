@@ -11,6 +11,9 @@ internal static class ResultLayout
     public const string Planet = "MODEL_TRANS";
     public const string PlanetError = "MODEL_TRANS_ERR";
     public const string PlanetNoise = "MODEL_TRANS_NOISE";
+    public const string MonteCarloNoise = "MODEL_TRANS_MC";
+    public const string DrawnPlanets = "DRAWS_TRANS";
+    public const string Draws = "DRAWS";
     public const string Sides = "MODEL_SIDES";
     public const string SidesError = "MODEL_SIDES_ERR";
     public const string Tau = "MODEL_TAU";

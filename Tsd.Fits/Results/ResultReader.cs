@@ -23,6 +23,8 @@ internal sealed class ResultReader
         nights = LeadingLength(Tau);
     }
 
+    public WavelengthUnit Unit => grid.Unit;
+
     public static bool IsResult(FitsFile file) => file.Primary.Header.Contains("TSDFMT");
 
     /// <summary>Reads the result; without the model, its two largest arrays are left empty.</summary>
@@ -50,6 +52,23 @@ internal sealed class ResultReader
             Medium = grid.Medium,
             Warnings = Texts(Table(Warnings), "text"),
         };
+    }
+
+    public MonteCarloErrors? ReadDraws(CancellationToken cancellationToken)
+    {
+        if (file.Find(Draws) is not { } hdu)
+        {
+            return null;
+        }
+
+        double[] numbers = hdu.AsTable().ReadScalars("draw"), converged = hdu.AsTable().ReadScalars("converged");
+        FitsHdu planets = grid.Require(DrawnPlanets, numbers.Length);
+        SegmentResult[] segments = ReadSegments();
+        return hdu.Place.Build(() => new MonteCarloErrors((int)hdu.Header.RequireInteger("SEED"), numbers.Select((number, k) =>
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            return new MonteCarloDraw((int)number, converged[k] > 0, [.. segments.Select((segment, s) => grid.ReadRow(planets, s, k).AsMemory(0, segment.WavelengthsNm.Length))]);
+        })));
     }
 
     private static string[] Texts(FitsTable table, string column) => Array.ConvertAll(table.ReadLabels(column), AsciiText.Unescape);

@@ -8,12 +8,16 @@ internal sealed class ResultWriter(FitsWriter writer, InversionResult result)
     private readonly IReadOnlyList<SegmentResult> segments = result.Segments;
     private readonly int exposures = result.NightOfExposure.Count;
 
-    public void Write(WavelengthUnit unit)
+    public void Write(MonteCarloErrors? monteCarlo, WavelengthUnit unit)
     {
         int[] grid = WavelengthGrid.Write(writer, [.. segments.Select(s => (s.WavelengthsNm, s.Order, s.Detector))], unit, result.Medium, Summary());
         WriteSpectra(grid);
         WriteExposures();
         WriteRecords();
+        if (monteCarlo is not null)
+        {
+            WriteDraws(monteCarlo, grid);
+        }
 
         // These come last, so that a file cut between two HDUs always lacks one that is required.
         writer.Image(Model, [exposures, .. grid], Stack(exposures, (s, j) => s.Model.Slice(j * s.WavelengthsNm.Length, s.WavelengthsNm.Length)));
@@ -109,6 +113,21 @@ internal sealed class ResultWriter(FitsWriter writer, InversionResult result)
         writer.Table(Terms, [TableColumn.Text("name", result.Terms)]);
         writer.Table(Settings, [TableColumn.Text("name", names), TableColumn.Text("value", names.Select(name => result.Settings[name]))]);
         writer.Table(Warnings, [TableColumn.Text("text", result.Warnings)]);
+    }
+
+    private void WriteDraws(MonteCarloErrors errors, int[] grid)
+    {
+        if (!errors.Draws[0].Planet.Select(p => p.Length).SequenceEqual(segments.Select(s => s.WavelengthsNm.Length)))
+        {
+            throw new ArgumentException("The Monte Carlo draws do not have the result's segments and pixels.");
+        }
+
+        writer.Image(MonteCarloNoise, grid, segments.Select((_, s) => new ReadOnlyMemory<double>(errors.PlanetNoise(s))));
+        writer.Table(
+            Draws,
+            [TableColumn.Integers("draw", errors.Draws.Select(d => (long)d.Index)), TableColumn.Logicals("converged", errors.Draws.Select(d => d.Converged))],
+            new FitsCard("SEED", errors.Seed, "seed of the whole series"));
+        writer.Image(DrawnPlanets, [errors.Draws.Count, .. grid], errors.Draws.SelectMany(d => d.Planet));
     }
 
     private IEnumerable<ReadOnlyMemory<T>> Stack<T>(int count, Func<SegmentResult, int, ReadOnlyMemory<T>> row) =>

@@ -133,5 +133,24 @@ public sealed class InvertTests : ScratchFixture
         ToolRun.Of("report", cube, output, "-o", Folder.PathOf("later.html")).FailsWith("not a result of");
     }
 
+    [Test]
+    public void Ranges_of_draws_merge_into_the_whole_series()
+    {
+        string Part(string name, params string[] options)
+        {
+            ToolRun.Of(["invert", cube, "-o", Folder.PathOf(name), "--model", "paper", "--segments", "1", .. options]).Succeeds();
+            return Folder.PathOf(name);
+        }
+
+        string whole = Part("whole.fits", "--draws", "5", "--seed", "7"), first = Part("a.fits", "--draws", "2", "--seed", "7", "--threads", "1");
+        string second = Part("b.fits", "--draws", "3", "--first-draw", "2", "--seed", "7");
+        Assert.That(ToolRun.Of("merge", second, first, "-o", output).Succeeds().Out, Does.Contain("5 draws with seed 7"));
+        Assert.That(File.ReadAllBytes(output).AsSpan().SequenceEqual(File.ReadAllBytes(whole)));
+        ToolRun.Of("merge", first, whole, "-o", output).FailsWith("Draw 0 is there twice");
+        ToolRun.Of("merge", first, Part("c.fits"), "-o", output).FailsWith("c.fits", "no Monte Carlo draws");
+        ToolRun.Of("merge", first, Part("d.fits", "--draws", "1", "--first-draw", "9", "--seed", "7", "--smoothing", "1e9"), "-o", output).FailsWith("d.fits", "another inversion");
+        Invert("--seed", "1").FailsWith("--draws");
+    }
+
     private ToolRun Invert(params string[] options) => ToolRun.Of(["invert", cube, "-o", output, .. options]);
 }

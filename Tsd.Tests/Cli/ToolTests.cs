@@ -13,7 +13,7 @@ public sealed class ToolTests : ScratchFixture
         string help = ToolRun.Of().Succeeds().Out;
         Assert.That(ToolRun.Of("--help").Succeeds().Out, Is.EqualTo(help));
         var root = Tsd.Cli.Tool.CreateRoot();
-        Assert.That(root.Subcommands.Select(c => c.Name), Is.SupersetOf(new[] { "demo", "invert", "simulate", "prepare", "plan", "info" }));
+        Assert.That(root.Subcommands.Select(c => c.Name), Is.SupersetOf(new[] { "demo", "invert", "simulate", "prepare", "detect", "plan", "info" }));
         foreach (string name in root.Subcommands.Select(c => c.Name))
         {
             Assert.That(help, Does.Contain($"  tsd {name}"));

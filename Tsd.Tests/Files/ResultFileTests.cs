@@ -18,6 +18,18 @@ public sealed class ResultFileTests : ScratchFixture
     }
 
     [Test]
+    public void Monte_Carlo_draws_come_back_whole()
+    {
+        InversionResult result = Examples.Result(ragged: true);
+        var draws = new MonteCarloErrors(-3, [new(4, true, [.. result.Segments.Select(s => s.Planet)]), new(9, false, [.. result.Segments.Select(s => s.Star)])]);
+        result.Write(path, draws);
+        Examples.AssertSame(MonteCarloErrors.Read(path), draws);
+        Assert.That(() => Examples.Result().Write(path, draws), Throws.ArgumentException);
+        result.Write(path);
+        Assert.That(MonteCarloErrors.Read(path), Is.Null);
+    }
+
+    [Test]
     public void A_bare_result_comes_back_whole()
     {
         InversionResult full = Examples.Result();
@@ -39,7 +51,7 @@ public sealed class ResultFileTests : ScratchFixture
     public void The_axes_are_in_the_documented_order_and_the_wavelengths_in_the_unit_asked_for()
     {
         InversionResult result = Examples.Result();
-        result.Write(path, WavelengthUnit.Angstrom);
+        result.Write(path, unit: WavelengthUnit.Angstrom);
         using FitsFile file = FitsFile.Open(path);
         Assert.That(file.Primary.AsImage().ReadNumbers()[12], Is.EqualTo(23100).Within(1e-9));
         Assert.That(file.Require("MODEL_TAU").AsImage().Shape, Is.EqualTo(new[] { 2, 3, 12 }));

@@ -1,0 +1,124 @@
+using System.Text;
+using System.Text.Json;
+using Tsd.Cli.Reports;
+using Tsd.Fits;
+
+namespace Tsd.Cli.Commands;
+
+/// <summary>What a search for a template found, and the forms in which it is given out.</summary>
+/// <param name="AtRest">The fit at zero velocity.</param>
+/// <param name="Curve">The fits against velocity, in even steps.</param>
+/// <param name="Map">The fits against Kp and velocity, where asked for.</param>
+internal sealed record Detection(TemplateFit AtRest, IReadOnlyList<TemplateFit> Curve, KpVsysMap? Map)
+{
+    public TemplateFit Peak => Highest(Curve);
+
+    public IEnumerable<string> Sentences()
+    {
+        static string Of(TemplateFit fit) => $"amplitude {Words.Number(fit.Amplitude, "G4")} +/- {Words.Number(fit.AmplitudeError, "G3")}, S/N {Words.Number(fit.Snr, "F1")}";
+        yield return $"At 0 km/s: {Of(AtRest)}.";
+        yield return $"Highest from {Words.Range(Curve.Select(fit => fit.VelocityKms), "G6")} km/s, at {Words.Number(Peak.VelocityKms, "G6")} km/s: {Of(Peak)}.";
+        if (Map is not null)
+        {
+            (double kp, TemplateFit best) = Map.KpKms.Zip(Map.Fits.Select(Highest)).MaxBy(row => row.Second.Snr);
+            yield return $"Highest in the map, at Kp {Words.Number(kp, "F1")} km/s (expected {Words.Number(Map.ExpectedKpKms, "F1")}) and {Words.Number(best.VelocityKms, "G6")} km/s: {Of(best)}.";
+        }
+
+        yield return "An amplitude of 1 means lines as strong as the template's. Noise alone reaches an S/N of about 3 somewhere in a scan.";
+    }
+
+    public string ToJson(InversionResult result)
+    {
+        using var text = new MemoryStream();
+        using var json = new Utf8JsonWriter(text);
+        void Put(string name, object value)
+        {
+            json.WritePropertyName(name);
+            Write(json, value);
+        }
+
+        json.WriteStartObject();
+        Put("amplitude", AtRest.Amplitude);
+        Put("amplitude_error", AtRest.AmplitudeError);
+        Put("snr", AtRest.Snr);
+        Put("peak_velocity_kms", Peak.VelocityKms);
+        Put("peak_snr", Peak.Snr);
+        json.WriteBoolean("converged", result.Converged);
+        Put("velocity_kms", Curve.Select(fit => fit.VelocityKms));
+        Put("snr_curve", Curve.Select(fit => fit.Snr));
+        if (Map is not null)
+        {
+            Put("expected_kp_kms", Map.ExpectedKpKms);
+            Put("kp_kms", Map.KpKms);
+            Put("snr_map", Map.Fits.Select(row => row.Select(fit => fit.Snr)));
+        }
+
+        json.WriteEndObject();
+        json.Flush();
+        return Encoding.UTF8.GetString(text.ToArray());
+    }
+
+    public void WriteMap(string path, CancellationToken cancellationToken) => FitsWriter.Write(
+        path,
+        writer =>
+        {
+            void Layer(string name, Func<TemplateFit, double> value, params FitsCard[] cards) =>
+                writer.Image(name, [Map!.KpKms.Count, Curve.Count], Map.Fits.Select(row => new ReadOnlyMemory<double>([.. row.Select(value)])), cards);
+
+            Layer("SNR", fit => fit.Snr, new FitsCard("KPEXPECT", Map!.ExpectedKpKms, "[km/s] Kp of the cube's geometry"));
+            Layer("AMPLITUDE", fit => fit.Amplitude);
+            Layer("AMPLITUDE_ERR", fit => fit.AmplitudeError);
+            writer.Vector<double>("KP", Map.KpKms.ToArray(), new FitsCard("BUNIT", "km/s"));
+            writer.Vector<double>("VELOCITY", Curve.Select(fit => fit.VelocityKms).ToArray(), new FitsCard("BUNIT", "km/s"));
+        },
+        cancellationToken);
+
+    public IEnumerable<Chart> Charts()
+    {
+        const string axis = "velocity against the planet's frame, km/s";
+        double[] velocities = [.. Curve.Select(fit => fit.VelocityKms)];
+        Interval x = Cells(velocities);
+        yield return new("The template's S/N", axis, "S/N", [new("", Colours.Recovered, velocities, [.. Curve.Select(fit => fit.Snr)])]) { X = x };
+        if (Map is not null)
+        {
+            double[] snr = [.. Map.Fits.Reverse().SelectMany(row => row.Select(fit => fit.Snr))];
+            double most = Math.Ceiling(snr.Where(double.IsFinite).Select(Math.Abs).Append(4).Max());
+            Curve expected = new("expected Kp", Colours.Data, [x.Low, x.High], [Map.ExpectedKpKms, Map.ExpectedKpKms]);
+            yield return new($"S/N against Kp, from -{most} (blue) to +{most} (red)", axis, "Kp, km/s", [expected])
+            {
+                X = x,
+                Y = Cells(Map.KpKms),
+                Picture = new(Curve.Count, snr, new(-most, most), Colours.Diverging),
+            };
+        }
+    }
+
+    // NaN is lower than any number here.
+    private static TemplateFit Highest(IEnumerable<TemplateFit> fits) => fits.MaxBy(fit => fit.Snr);
+
+    /// <summary>The range that cells centred on evenly spaced values cover.</summary>
+    private static Interval Cells(IReadOnlyList<double> centres) => Interval.Around(centres, 0.5 / Math.Max(1, centres.Count - 1));
+
+    /// <summary>Writes a number or nested lists of numbers. JSON has no NaN, so null stands in.</summary>
+    private static void Write(Utf8JsonWriter json, object value)
+    {
+        if (value is System.Collections.IEnumerable items)
+        {
+            json.WriteStartArray();
+            foreach (object item in items)
+            {
+                Write(json, item);
+            }
+
+            json.WriteEndArray();
+        }
+        else if (value is double number && double.IsFinite(number))
+        {
+            json.WriteNumberValue(number);
+        }
+        else
+        {
+            json.WriteNullValue();
+        }
+    }
+}
