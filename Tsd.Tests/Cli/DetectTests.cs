@@ -44,6 +44,14 @@ public sealed class DetectTests : ScratchFixture
     }
 
     [Test]
+    public void Lines_on_a_baseline_of_0_or_below_a_flux_of_1_give_the_same_amplitude()
+    {
+        double baseline = Truth.Values.ToArray().Min();
+        double[] amplitudes = [.. new Func<double, double>[] { p => p, p => p - baseline, p => 1 - p + baseline }.Select(f => Amplitude(Detect(Template(Truth, f), "--json", "--velocities", "0,0,1")))];
+        Assert.That(amplitudes, Is.All.EqualTo(amplitudes[0]).Within(1e-6));
+    }
+
+    [Test]
     public void A_template_in_air_is_converted_where_that_is_known_and_otherwise_pointed_out()
     {
         Spectrum air = Truth.In(WavelengthMedium.Air);

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace Tsd.Cli.Commands;
 
 /// <summary>What a template's second column may hold, and how each becomes P = (Rp/R★)².</summary>
@@ -39,7 +41,7 @@ internal sealed record TemplateValues(string Name, string Meaning, Func<double, 
 
         if (name is null && kind != All[0])
         {
-            terminal.Warn($"The template's values are taken as {kind.Meaning}, which matches the photometric depth; --template-values sets this.");
+            terminal.Warn($"The template's values are taken as {kind.Meaning}, going by their size; --template-values sets this.");
         }
 
         return new Spectrum(template.WavelengthsNm.Span, Array.ConvertAll(values, v => kind.ToDepth(v, starKm)));
@@ -49,8 +51,9 @@ internal sealed record TemplateValues(string Name, string Meaning, Func<double, 
 
     private static TemplateValues Guess(double median, double depth, double starKm)
     {
-        double Miss(TemplateValues kind) => Math.Abs(Math.Log(kind.ToDepth(median, starKm) / depth));
-        string advice = FormattableString.Invariant($"The template's median value is {median:G4}, and the photometric depth {depth:G4}; say what the values are with --template-values");
+        // A flux just below 1 may have had its baseline divided out, so it need not match the depth.
+        double Miss(TemplateValues kind) => kind.Name == "flux" && median is > 0.97 and <= 1 ? 0 : Math.Abs(Math.Log(kind.ToDepth(median, starKm) / depth));
+        string advice = Invariant($"The template's median value is {median:G4}, and the photometric depth {depth:G4}; say what the values are with --template-values");
         return All.Where(kind => Miss(kind) < Math.Log(Plausible)).OrderBy(Miss).ToArray() switch
         {
             [var best, var next, ..] when Miss(next) - Miss(best) < Math.Log(Distinct) => throw new ArgumentException($"{advice} {best.Name} or {next.Name}."),
