@@ -47,8 +47,11 @@ public sealed class DetectTests : ScratchFixture
     public void Lines_on_a_baseline_of_0_or_below_a_flux_of_1_give_the_same_amplitude()
     {
         double baseline = Truth.Values.ToArray().Min();
-        double[] amplitudes = [.. new Func<double, double>[] { p => p, p => p - baseline, p => 1 - p + baseline }.Select(f => Amplitude(Detect(Template(Truth, f), "--json", "--velocities", "0,0,1")))];
-        Assert.That(amplitudes, Is.All.EqualTo(amplitudes[0]).Within(1e-6));
+        double Fit(Func<double, double> convert, params string[] options) => Amplitude(Detect(Template(Truth, convert), ["--json", "--velocities", "0,0,1", .. options]));
+        Assert.That(new[] { Fit(p => p - baseline), Fit(p => 1 - p + baseline, "--template-values", "flux") }, Is.All.EqualTo(Fit(p => p)).Within(1e-6));
+
+        // This planet's radius is near 1 in Jupiter's, and the two readings have opposite signs.
+        Detect(Template(Truth, p => 1 - p + baseline)).FailsWith("flux or rjup");
     }
 
     [Test]
