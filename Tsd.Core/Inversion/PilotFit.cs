@@ -7,7 +7,7 @@ namespace Tsd;
 /// <param name="sharedSource">The fit of other pieces whose shared terms these take over, if any.</param>
 internal sealed class PilotFit(InversionSettings settings, Fit fit, Func<ModelTerms, FitState> freshState, FitState? sharedSource)
 {
-    private const int MostRounds = 20, StepsInRound = 10;
+    private const int MostRounds = 20, MostMaskRounds = 3, StepsInRound = 10;
     private const double Tolerance = 100;
 
     // Masking that moves χ² by less than this needs no round of its own.
@@ -31,7 +31,7 @@ internal sealed class PilotFit(InversionSettings settings, Fit fit, Func<ModelTe
             return;
         }
 
-        for (int round = 0; round < MostRounds && Iterate(StepsInRound); round++)
+        for (int round = 0, maskRounds = 0; round < MostRounds && Iterate(StepsInRound); round++)
         {
             double moved = settings.ClipsAt is double limit ? Review((residuals, _) => new OutlierClipper(limit).Clip(residuals)) : 0;
             moved += MaskSky(modelIsComplete: false);
@@ -48,7 +48,7 @@ internal sealed class PilotFit(InversionSettings settings, Fit fit, Func<ModelTe
             {
                 moved += MaskSky(modelIsComplete: true);
                 fit.Adopt(fit.State);
-                if (moved < Negligible)
+                if (moved < Negligible || ++maskRounds == MostMaskRounds)
                 {
                     return;
                 }

@@ -26,10 +26,14 @@ internal static class SceneBuilder
             warnings.Add("The system parameters have no ldc_init_a1 to ldc_init_a4, so the star's disk is taken as uniform.");
         }
 
+        // A τ of its own would take up all that a night of a few exposures holds, and leave nothing to find the star from.
+        (int First, int Count)[] nights = [.. Enumerable.Range(0, cube.NightCount).Select(night => cube.NightRange(night).GetOffsetAndLength(exposures.Length))];
+        bool pools = settings.IsAutomatic && settings.Start.OpticalDepth is null && nights.Length > 1 && nights.All(night => night.Count < FewExposures);
         var scene = new Scene
         {
-            Exposures = exposures,
-            Nights = [.. Enumerable.Range(0, cube.NightCount).Select(night => cube.NightRange(night).GetOffsetAndLength(exposures.Length))],
+            Exposures = pools ? Array.ConvertAll(exposures, e => e with { Night = 0 }) : exposures,
+            Nights = pools ? [(0, exposures.Length)] : nights,
+            CubeNights = nights,
             Resampler = settings.Resampler,
             Law = law ?? new UniformLaw(),
             Depth = depth,
@@ -60,7 +64,11 @@ internal static class SceneBuilder
             WarnOfNights(night => night.All(e => e.CoveredFraction > 0), "no exposure out of transit, so the planet's broad features are weakly constrained.");
         }
 
-        if (nights.Length == 1)
+        if (scene.PoolsNights)
+        {
+            warnings.Add("No night has enough exposures for a τ of its own, so the nights share one, and differ only by the terms that the data call for, such as water.");
+        }
+        else if (nights.Length == 1)
         {
             warnings.Add("With one night, only the change of airmass tells the star from the tellurics, so F and τ are weakly constrained; P suffers much less.");
         }

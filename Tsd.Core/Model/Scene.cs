@@ -7,8 +7,13 @@ internal sealed record Scene
 {
     public required Exposure[] Exposures { get; init; }
 
-    /// <summary>The exposures of each night.</summary>
+    /// <summary>The exposures of each night, which has its own τ.</summary>
     public required (int First, int Count)[] Nights { get; init; }
+
+    /// <summary>The cube's nights. They are <see cref="Nights"/> too, unless they are so short that they are fitted as one.</summary>
+    public required (int First, int Count)[] CubeNights { get; init; }
+
+    public bool PoolsNights => Nights.Length < CubeNights.Length;
 
     public required IResampler Resampler { get; init; }
 

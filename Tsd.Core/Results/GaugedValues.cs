@@ -8,7 +8,7 @@ namespace Tsd;
 /// change, since the scale takes over what the spectra give up.
 /// </summary>
 /// <param name="StarFactor">The factor on F at each pixel.</param>
-/// <param name="OpticalDepth">The main τ, [night][pixel].</param>
+/// <param name="OpticalDepth">τ, [night of the cube][pixel].</param>
 /// <param name="Terms">Each exposure term's values in their reported unit, by name.</param>
 internal sealed record GaugedValues(double[] StarFactor, double[][] OpticalDepth, Dictionary<string, double[]> Terms)
 {
@@ -61,6 +61,26 @@ internal sealed record GaugedValues(double[] StarFactor, double[][] OpticalDepth
             }
         }
 
-        return new GaugedValues(Array.ConvertAll(logFactor, Math.Exp), tau, terms);
+        return new GaugedValues(Array.ConvertAll(logFactor, Math.Exp), model.Scene.PoolsNights ? Unpool(state, p, tau[0]) : tau, terms);
+    }
+
+    // Each night's own τ is the shared one and that night's share of the components with a fitted strength.
+    private static double[][] Unpool(FitState state, int p, double[] shared)
+    {
+        FitModel model = state.Model;
+        return Array.ConvertAll(model.Scene.CubeNights, night =>
+        {
+            double[] tau = [.. shared];
+            foreach ((int t, ExposureTerm term) in model.Terms.Index())
+            {
+                if (term is StrengthTerm { Component: int k })
+                {
+                    double strength = state.Values[model.Term(p, t)].Skip(night.First).Take(night.Count).Average();
+                    Kernels.AddScaled(state.Values.AsSpan(model.Tellurics(p, 0, k)), strength, tau);
+                }
+            }
+
+            return tau;
+        });
     }
 }

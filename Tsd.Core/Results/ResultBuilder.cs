@@ -40,7 +40,7 @@ internal sealed class ResultBuilder(Solution solution, IReadOnlyList<string> rea
         return new InversionResult
         {
             Segments = segments,
-            NightOfExposure = [.. model.Scene.Exposures.Select(e => e.Night)],
+            NightOfExposure = [.. solution.Cube.Exposures.Select(e => e.Night)],
             Scale = Array.ConvertAll(logScale, value => Math.Exp(value - top)),
             Offset = Mean(values => values.Terms.GetValueOrDefault("offset")),
             ExposureTerms = model.Terms.OfType<StrengthTerm>().ToDictionary(term => term.Name, term => (ReadOnlyMemory<double>)TelluricPriors.Fractional(groups[0].State, term)),

@@ -23,7 +23,7 @@ internal sealed class SegmentBuilder
         (this.segment, this.index, this.scene) = (segment, index, scene);
         int planets = scene.Sides.Length > 1 ? scene.Sides.Length + 1 : 1;
         (star, starError, planetNoise) = (Blank(segment.PixelCount), Blank(segment.PixelCount), Blank(segment.PixelCount));
-        (planet, planetError, tau, tauError) = (Blanks(planets), Blanks(planets), Blanks(scene.Nights.Length), Blanks(scene.Nights.Length));
+        (planet, planetError, tau, tauError) = (Blanks(planets), Blanks(planets), Blanks(scene.CubeNights.Length), Blanks(scene.CubeNights.Length));
         (model, used) = (Blank(segment.Flux.Length), new bool[segment.Flux.Length]);
 
         double[][] Blanks(int count) => [.. Enumerable.Range(0, count).Select(_ => Blank(segment.PixelCount))];
@@ -48,10 +48,11 @@ internal sealed class SegmentBuilder
         var spectra = new PieceSpectra(state.Model.Pieces[p]);
         double[] flux = spectra.Star(state, p);
         double[][] areas = spectra.Planet(state, p);
-        bool[][] seen = [.. tau.Select((_, night) => data.Seen(scene.ExposuresOf(night)))];
+        bool[][] seen = Array.ConvertAll(scene.CubeNights, night => data.Seen(Enumerable.Range(night.First, night.Count)));
+        double[]?[] tauVariance = Array.ConvertAll(scene.CubeNights, night => errors?.Tellurics[scene.Exposures[night.First].Night]);
         double Worst(double[]? variance, double fair) => variance is null ? 1 : Math.Clamp(FarAbove * noise.Scale * Math.Sqrt(Order.Median([.. variance])), fair, 1);
         double worstStar = Worst(errors?.Star, FairStarError);
-        double[] worstTau = [.. tau.Select((_, night) => Worst(errors?.Tellurics[night], FairTelluricError))];
+        double[] worstTau = Array.ConvertAll(tauVariance, variance => Worst(variance, FairTelluricError));
         foreach ((int i, int pixel) in data.Pixels.Index())
         {
             double relative = Error(errors?.Star, i);
@@ -65,7 +66,7 @@ internal sealed class SegmentBuilder
             planetNoise[pixel] = double.IsNaN(planet[0][pixel]) ? double.NaN : Error(errors?.PlanetNoise, i);
             for (int night = 0; night < tau.Length; night++)
             {
-                double error = Error(errors?.Tellurics[night], i);
+                double error = Error(tauVariance[night], i);
                 (tau[night][pixel], tauError[night][pixel]) = !seen[night][i] || error > worstTau[night] ? (double.NaN, double.NaN) : (gauged.OpticalDepth[night][i], error);
             }
         }

@@ -21,5 +21,5 @@ internal sealed record StrengthTerm(int Component, string Label) : ExposureTerm
 
     // The mean belongs to the main τ, and the size to the component's own. In a lone night, what is constant in time belongs to the star.
     public override IEnumerable<Func<int, double>> Gauges(FitModel model, int night, double[] centre) =>
-        model.Scene.Nights.Length > 1 ? [_ => 1, j => centre[j]] : [_ => 1, j => 1 / Sensitivity(model, j), j => centre[j]];
+        model.Scene.CubeNights.Length > 1 ? [_ => 1, j => centre[j]] : [_ => 1, j => 1 / Sensitivity(model, j), j => centre[j]];
 }
