@@ -94,7 +94,7 @@ public sealed record CubePreparer
             var correlations = Map(strips.Length, index => CoarseAlignment.Correlate(Read(index), exposures, cancellation), 0, 0.1);
             double[][] starts = CoarseAlignment.Choose(correlations, exposures);
             var measured = Map(strips.Length, index => TelluricFit.Measure(Read(index), exposures, starts[index], cancellation), 0.1, 0.8);
-            shifts = ShiftPool.Combine(measured, [.. strips.Select(strip => (series[strip.Segment].Reference.Detector, strip.Part))], exposures, stabilized);
+            shifts = ShiftPool.Combine(StarTie.Apply(measured), [.. strips.Select(strip => (series[strip.Segment].Reference.Detector, strip.Part))], exposures, stabilized);
             Review(shifts, warnings);
         }
         else

@@ -5,7 +5,7 @@ namespace Tsd.Preparation;
 
 /// <summary>
 /// Reads a row between its pixels with a windowed sinc, and propagates the errors. Unlike a spline it keeps white noise nearly white: it passes
-/// at least 90 % of the variance at any phase. It is local, so a bad pixel costs only the two positions beside it.
+/// nine tenths of the variance at worst. It is local, so a bad pixel costs only the two positions beside it.
 /// </summary>
 internal static class SincResampler
 {

@@ -2,13 +2,13 @@ namespace Tsd.Preparation;
 
 /// <summary>
 /// Sigma clipping against the median of the exposures nearest in time. A datum goes only if no spectrum could have made it: it is sharper than a line
-/// two pixels wide, or it adds more light than a planet's shadow can. A line of the planet is resolved and dark, and so stays however strong it is.
+/// two pixels wide, or it stands well above both the others and the continuum. A line of the planet is resolved and dark, and so stays however strong it is.
 /// </summary>
 internal static class SpikeFinder
 {
     private const int MostNeighbours = 6, FewestNeighbours = 3;
 
-    // The share of the continuum above which an excess is clipped at any width. A planet's shadow raises a stellar line by less than the transit depth.
+    // How far above the continuum an excess is clipped at any width. Below the continuum it may be a planet's line in the other exposures.
     private const double BroadExcess = 0.1;
 
     /// <summary>The exposures to compare one with: the nearest of its night, or of all nights where that has too few. Empty where there are not enough.</summary>
@@ -85,10 +85,18 @@ internal static class SpikeFinder
             // In a line of two pixels' width, the two neighbours add up to the peak. A missing neighbour is taken to be like the other.
             double before = i > 0 ? residual[left] : double.NaN, after = i < n - 1 ? residual[right] : double.NaN;
             double sides = Math.Sign(residual[i]) * (double.IsNaN(before) ? 2 * after : double.IsNaN(after) ? 2 * before : before + after);
-            if (size > threshold * sigma && (size - sides > 0.6 * threshold * sigma || residual[i] > BroadExcess + (threshold * sigma)))
+            bool isBright = residual[i] + Math.Min(0, expected[i] - 1) > BroadExcess + (threshold * sigma);
+            if (isBright || (size > threshold * sigma && size - sides > 0.6 * threshold * sigma))
             {
-                (row.Flux[i], row.Sigma[i]) = (double.NaN, double.NaN);
-                clipped++;
+                // A cosmic ray's flanks go with it.
+                for (int k = left; k <= right; k++)
+                {
+                    if (!double.IsNaN(row.Flux[k]) && (k == i || (isBright && residual[k] > threshold * sigma)))
+                    {
+                        (row.Flux[k], row.Sigma[k]) = (double.NaN, double.NaN);
+                        clipped++;
+                    }
+                }
             }
         }
 

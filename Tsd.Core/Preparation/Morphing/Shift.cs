@@ -15,7 +15,7 @@ internal readonly record struct Shift(double Offset, double Stretch, double Bend
     public double At(double x) => Offset + (Stretch * x) + (Bend * ((1.5 * x * x) - 0.5));
 }
 
-/// <summary>A measured <see cref="Shift"/>.</summary>
+/// <summary>A measured <see cref="Shift"/>. Until <see cref="StarTie"/> has used it, the star's offset from γ follows as a fourth term.</summary>
 internal sealed record ShiftEstimate(Vector<double> Value, Matrix<double> Covariance);
 
 /// <summary>What one strip's own tellurics say about each exposure.</summary>

@@ -11,7 +11,7 @@ internal sealed class TelluricFit
 {
     public const int FewestPixels = 64;
 
-    private const int MostPasses = 16, AirmassPasses = 3, ContinuumDegree = 5;
+    private const int MostPasses = 16, AirmassPasses = 3, ContinuumDegree = 5, LinePixels = 32;
     private const double SettledKms = 0.002;
 
     // With more nights than this, no single one weighs enough in the two spectra to hide its offset.
@@ -165,13 +165,32 @@ internal sealed class TelluricFit
         regression.AddPrior(StarColumn, state.ExpectedStarKms - state.StarKms, StarSigmaKms);
         regression.AddPrior(StrengthColumn, Math.Log(state.Exposure.Airmass / state.Strength), 0.5);
         double[] step = regression.Solve();
-        state.Covariance = regression.Covariance(Shift.Terms);
         Move(state, step, free);
         state.Continuum ??= new double[polynomials.Length];
         TensorPrimitives.Add(state.Continuum, step.AsSpan(ContinuumColumn), state.Continuum);
         Compare(state);
+        state.Covariance = regression.Covariance(StarColumn + 1) * Disagreement();
         lines.Add(values, weights, state.StarKms / pixelKms, state.Strength, state.Night, columns.AsSpan(0, StrengthColumn + 1));
         return new Shift(state.Shift.Offset - before.Offset, state.Shift.Stretch - before.Stretch, state.Shift.Bend - before.Bend).MeanSquare;
+    }
+
+    // How much more the telluric lines disagree about the shift than their weights promise, as a ratio of variances: a model's errors are not white.
+    private double Disagreement()
+    {
+        double found = 0, promised = 0;
+        for (int first = 0; first < grid.Length; first += LinePixels)
+        {
+            double pull = 0;
+            for (int i = first; i < Math.Min(grid.Length, first + LinePixels); i++)
+            {
+                pull += weights[i] * telluricSlope[i] * residual[i];
+                promised += weights[i] * telluricSlope[i] * telluricSlope[i];
+            }
+
+            found += pull * pull;
+        }
+
+        return found > promised ? found / promised : 1;
     }
 
     // Until the strength is free it changes only night by night, so that within a night it follows the airmass.
@@ -220,18 +239,20 @@ internal sealed class TelluricFit
 
         public double[]? Continuum { get; set; }
 
-        public Matrix<double> Covariance { get; set; } = Matrix<double>.Build.DenseIdentity(Shift.Terms);
+        /// <summary>Of the shift's terms and the star's offset.</summary>
+        public Matrix<double> Covariance { get; set; } = Matrix<double>.Build.DenseIdentity(StarColumn + 1);
 
         /// <summary>The error of the offset if the stretch and the bend were known.</summary>
-        public double ErrorKms => 1 / Math.Sqrt(Covariance.Inverse()[0, 0]);
+        public double ErrorKms => 1 / Math.Sqrt(Covariance.SubMatrix(0, Shift.Terms, 0, Shift.Terms).Inverse()[0, 0]);
 
         // The fit's polynomial runs along an even grid, and a strip's along its pixels, whose size changes: three points carry one to the other.
         public ShiftEstimate Estimate(double[] pixels)
         {
             int[] points = [pixels.Length / 9, pixels.Length / 2, pixels.Length - 1 - (pixels.Length / 9)];
             Matrix<double> BasisAt(Func<int, double> abscissa) => Matrix<double>.Build.DenseOfColumnArrays(Legendre.Basis(2, [.. points.Select(abscissa)]));
-            var change = BasisAt(i => Legendre.Abscissa(i, pixels.Length)).Solve(BasisAt(i => (2 * (pixels[i] - pixels[0]) / (pixels[^1] - pixels[0])) - 1));
-            return new ShiftEstimate(change * Vector<double>.Build.Dense([Shift.Offset, Shift.Stretch, Shift.Bend]), change * Covariance * change.Transpose());
+            var change = BasisAt(i => Legendre.Abscissa(i, pixels.Length)).Solve(BasisAt(i => (2 * (pixels[i] - pixels[0]) / (pixels[^1] - pixels[0])) - 1))
+                .DiagonalStack(Matrix<double>.Build.DenseIdentity(1));
+            return new ShiftEstimate(change * Vector<double>.Build.Dense([Shift.Offset, Shift.Stretch, Shift.Bend, StarKms - ExpectedStarKms]), change * Covariance * change.Transpose());
         }
     }
 }
