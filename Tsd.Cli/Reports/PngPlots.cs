@@ -16,7 +16,7 @@ internal static class PngPlots
     {
         try
         {
-            if (SKFontManager.Default.FontFamilyCount == 0)
+            if (SKFontManager.Default.FontFamilies.All(string.IsNullOrEmpty))
             {
                 terminal.Warn("The PNG plots have no labels, as this machine has no font. Install one, such as DejaVu Sans; the HTML report needs none.");
             }
