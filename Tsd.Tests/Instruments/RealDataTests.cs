@@ -85,7 +85,7 @@ public class RealDataTests : ScratchFixture
     }
 
     [Test]
-    public void Ten_nights_of_GJ_588_line_up_on_their_tellurics()
+    public void Ten_nights_of_GJ_588_line_up_on_their_tellurics_and_come_apart()
     {
         IReadOnlyList<ObservedSpectrum> spectra = new SpectrumLoader().Load([SharedData.PathOf("real/crires-gj588")]).Spectra;
         SystemParameters star = StarAtRest.With("rv_star", 21.2);
@@ -99,6 +99,15 @@ public class RealDataTests : ScratchFixture
 
         // Segments 0 and 1 have a few blended water lines in a forest of the star's, and read 0.3 to 0.5 km/s. Segments 13 and 14 have no line to measure.
         Assert.That(offsets.Where((_, s) => s is not (0 or 1 or 13 or 14)).Select(one => one.WorstKms), Is.All.LessThan(0.1));
+
+        // The CO 2-0 band head, which starts at 2293.5 nm.
+        SegmentResult result = TsdInversion.CreateBuilder().Build().Run(cube.SelectSegments([8])).Segments[0];
+        double Mean(IEnumerable<double> values, double from, double to) => values.Where((_, i) => result.WavelengthsNm.Span[i] > from && result.WavelengthsNm.Span[i] < to).Average();
+        double Step(IEnumerable<double> values) => Mean(values, 2293.52, 2293.70) / Mean(values, 2293.20, 2293.38);
+        double inStar = Step(result.Star.ToArray()), inSky = Step(result.OpticalDepth[0].ToArray().Select(tau => Math.Exp(-tau)));
+        TestContext.Out.WriteLine($"across the band head F falls to {inStar:F2} and the transmission to {inSky:F2}");
+        Assert.That(inStar, Is.LessThan(0.7));
+        Assert.That(inSky, Is.EqualTo(1).Within(0.03));
 
         var methane = spectra.Select(spectrum => spectrum with { Segments = [spectrum.Segments[7]] });
         double before = TelluricLines.Offsets(new CubePreparer { MorphWavelengths = false }.Prepare(methane, star).Cube, 0).WorstKms;

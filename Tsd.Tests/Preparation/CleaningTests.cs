@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Tsd.Fits;
 using Tsd.Preparation;
 
 namespace Tsd.Tests.Preparation;
@@ -41,6 +42,21 @@ public class CleaningTests
         double[] core = [.. Enumerable.Range(0, campaign.Count).SelectMany(j => prepared.Cube.Segments[0].Row(j)[392..408])];
         Assert.That(core, Has.None.NaN);
         Assert.That(core.Count(flux => flux < 0), Is.EqualTo(core.Length / 2).Within(15).Percent);
+    }
+
+    [Category(SharedData.Category)]
+    [TestCase("clean")]
+    [TestCase("continuum")]
+    [TestCase("bad_pixels")]
+    [TestCase("drift")]
+    public void After_preparing_the_papers_model_recovers_the_planet_as_from_a_clean_cube(string name)
+    {
+        string path = SharedData.PathOf($"simulated/{name}.fits");
+        TsdInversion inversion = TsdInversion.CreateBuilder().WithModelSelection(ModelSelection.None).Build();
+        double Score(TransitCube cube) => Correlation.Pearson(inversion.Run(cube).Segments[0].Planet[60..^60].ToArray(), CubeTruth.Read(path).Segments[0].Planet[60..^60].ToArray());
+        double prepared = Score(new CubePreparer().Prepare(TransitCube.Read(path)).Cube), clean = Score(TransitCube.Read(SharedData.PathOf("simulated/clean.fits")));
+        TestContext.Out.WriteLine($"{name}: CC {prepared:F3} after preparing, against {clean:F3} for the clean cube");
+        Assert.That(prepared, Is.GreaterThan(clean - 0.04));
     }
 
     [Test]

@@ -37,6 +37,14 @@ public class MorphingTests
     }
 
     [Test]
+    public void Stellar_lines_that_an_error_brings_to_rest_are_not_taken_for_tellurics()
+    {
+        // The star's velocity grows by 7.3 km/s from one night to the next.
+        var campaign = new Campaign { Tellurics = [0], ErrorKms = (j, _) => -6.3 * (j / 10) };
+        Assert.That(MorphOnly.Prepare(campaign.Observe(), Campaign.System).Segments[0].ShiftSource, Is.EqualTo(ShiftSource.None));
+    }
+
+    [Test]
     public void A_segment_without_tellurics_takes_the_shifts_of_the_others()
     {
         PreparedCube prepared = MorphOnly.Prepare(new Campaign { Tellurics = [40, 0], ErrorKms = Scatter }.Observe(), Campaign.System);

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Statistics;
 
 namespace Tsd.Preparation;
 
@@ -55,7 +56,7 @@ internal sealed class TelluricFit
     {
         var nothing = new MeasuredShifts(strip.PixelKms, null, new ShiftEstimate?[exposures.Count]);
         State[] states = strip.Grid.Length < FewestPixels ? [] : [.. Start(strip, exposures, startsKms)];
-        if (states.Length < 2 || !new TelluricFit(strip, states).Run(cancellation))
+        if (states.Length < 2 || !new TelluricFit(strip, states).Run(cancellation) || IgnoresAirmass(states))
         {
             return nothing;
         }
@@ -73,6 +74,14 @@ internal sealed class TelluricFit
         }
 
         return new MeasuredShifts(strip.PixelKms, error, estimates);
+    }
+
+    // A wavelength error that cancels the star's change of velocity between two nights makes its lines stand still, but they still do not deepen.
+    private static bool IgnoresAirmass(State[] states)
+    {
+        double WithinNights(Func<State, double> value) => Math.Sqrt(states.GroupBy(state => state.Night)
+            .Sum(night => night.Count() * night.Select(state => Math.Log(value(state))).PopulationVariance()) / states.Length);
+        return WithinNights(state => state.Exposure.Airmass) is > 0.02 and var airmass && WithinNights(state => state.Strength) < 0.2 * airmass;
     }
 
     private static List<State> Start(Strip strip, IReadOnlyList<Exposure> exposures, double[] startsKms)
