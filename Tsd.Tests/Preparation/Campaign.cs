@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
 using Tsd.Geometry;
 using Tsd.Preparation;
+using Tsd.Simulation;
 
 namespace Tsd.Tests.Preparation;
 
@@ -9,18 +10,7 @@ internal sealed record Campaign
 {
     public const double C = PhysicalConstants.SpeedOfLightKms, Seconds = 300;
 
-    public static readonly SystemParameters System = new(new Dictionary<string, double>
-    {
-        ["ra_deg"] = 188.38641,
-        ["dec_deg"] = -10.14622,
-        ["rv_star"] = 14.06,
-        ["r_star_rsun"] = 0.67,
-        ["r_planet_rearth"] = 10.04,
-        ["a_planet_au"] = 0.0553,
-        ["i_planet_deg"] = 89.56,
-        ["jd0_days"] = 2_457_584.329746,
-        ["period_planet_days"] = 5.7214742,
-    });
+    public static readonly SystemParameters System = Wasp107.System;
 
     private static readonly double[] NightStarts = [59649.1625, 59998.2049];
 
