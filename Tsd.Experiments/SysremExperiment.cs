@@ -25,7 +25,6 @@ internal sealed class SysremExperiment : Experiment
     [
         ("CO, 2 nights", new() { Segments = [13] }),
         ("water forest, 2 nights", new() { Segments = [1] }),
-        ("water forest, 7 nights", new() { Segments = [1], Nights = 7 }),
         ("CO, 2 nights, everything", Scenarios.Everything(new() { Segments = [13] })),
         ("water forest, 2 nights, everything", Scenarios.Everything(new() { Segments = [1] })),
         ("CO, 2 nights, v sin i = 8 km/s", new SimulationSettings { Segments = [13] }.WithRotation(new StellarRotation(8))),

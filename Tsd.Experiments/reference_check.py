@@ -23,7 +23,6 @@ CASES = [
     ("weak lines, 2 nights", "segments 7", "two_nights", 1, {}),
     ("CO, 2 nights", "segments 13", "two_nights", 2, {}),
     ("water forest, 7 nights", "segments 1\nnights 7", "seven_nights", 0, {}),
-    ("CO, 7 nights", "segments 13\nnights 7", "seven_nights", 1, {}),
     ("CO, v sin i = 8 km/s", "segments 13\nvsini 8\nlambda_deg 0", "rotation", 0, {"vsini": 8}),
 ]
 

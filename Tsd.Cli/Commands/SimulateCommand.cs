@@ -21,12 +21,14 @@ internal sealed class SimulateCommand : ToolCommand
     private readonly Option<int?> noiseSeed = CommonOptions.Integer("--noise-seed", "Decides the noise alone.");
     private readonly Option<double?> snr = CommonOptions.Number("--snr", "The continuum's signal-to-noise ratio in a pixel. [default: 130]", positive: true);
     private readonly Option<int?> threads = CommonOptions.Integer("--threads", "How many segments at once. [default: one for each processor]", 1);
+    private readonly Option<string?> values = CommonOptions.Choice(
+        "--template-values", "What the planet's files hold. [default: what matches the depth]", [.. TemplateValues.All.Select(v => v.Name)]);
 
     public SimulateCommand()
         : base("simulate", "Simulate transit spectra with a known truth.", "tsd simulate -o cube.fits --nights 7 --segments 1,13", "tsd simulate settings.txt -o cube.fits --seed 2")
     {
         Add(settingsPath);
-        AddAll(output, nights, segments, seed, noiseSeed, snr, threads);
+        AddAll(output, nights, segments, seed, noiseSeed, snr, threads, values);
     }
 
     public override int Run(ParseResult arguments, Terminal terminal, CancellationToken cancellationToken)
@@ -44,6 +46,7 @@ internal sealed class SimulateCommand : ToolCommand
                 Snr = arguments.GetValue(snr) ?? s.Snr,
                 Threads = arguments.GetValue(threads),
             },
+            arguments.GetValue(values),
             terminal,
             cancellationToken);
 

@@ -79,7 +79,7 @@ public sealed class CommandTests : IDisposable
             StarIntensities = [new(1, Line(1, 0, 1))],
         });
         Assert.That(TransitCube.Read(CubePath).Segments[0].Flux.ToArray(), Is.EqualTo(expected.Flux()).Within(1e-3));
-        Assert.That(run.Error, Does.Contain("radii in cm").And.Contain("molecfit"));
+        Assert.That(run.Error, Does.Contain("radius in cm").And.Contain("molecfit"));
         Assert.That(run.Out, Does.Not.Contain("Synthetic"));
         ToolRun.Of("simulate", settings, "-o", folder.PathOf("sky.fits")).FailsWith("never overwritten");
     }

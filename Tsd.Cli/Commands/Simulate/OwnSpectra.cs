@@ -5,10 +5,8 @@ using Tsd.Simulation;
 namespace Tsd.Cli.Commands;
 
 /// <summary>Reads the spectra that a settings file names.</summary>
-internal sealed class OwnSpectra(SimulationSettings settings, Terminal terminal, CancellationToken cancellationToken)
+internal sealed class OwnSpectra(SimulationSettings settings, string? planetValues, Terminal terminal, CancellationToken cancellationToken)
 {
-    private const double JupiterRadiusKm = 71_492;
-
     public static IReadOnlyList<string> Names { get; } = ["star", "intensity", "planet", "morning", "evening", "tellurics", "throughput"];
 
     public SimulationSettings Read(IReadOnlyList<SettingLine> lines)
@@ -48,25 +46,10 @@ internal sealed class OwnSpectra(SimulationSettings settings, Terminal terminal,
     private Spectrum Read(SettingLine line) =>
         Spectrum.Read(line.File, nearNm: settings.Instrument.Segments.ElementAtOrDefault(settings.Segments?[0] ?? 0)?.CentreNm, cancellationToken: cancellationToken);
 
-    // The system's own depth shows whether the values are depths or radii, and in which unit.
     private Spectrum ReadPlanet(SettingLine line)
     {
-        Spectrum spectrum = Read(line);
-        double[] values = spectrum.Values.ToArray();
-        double ratio = new KeplerianOrbit(settings.System).RadiusRatio, starKm = settings.System.Require("r_star_rsun") * PhysicalConstants.SunRadiusKm, median = Robust.Median(values);
-        (string Name, double Km)[] units = [("stellar radii", starKm), ("Jupiter radii", JupiterRadiusKm), ("Earth radii", PhysicalConstants.EarthRadiusKm), ("km", 1), ("m", 1e-3), ("cm", 1e-5)];
-        var unit = units.MinBy(u => Math.Abs(Math.Log(median * u.Km / starKm / ratio)));
-        if (median < 2 * ratio * ratio)
-        {
-            return spectrum;
-        }
-
-        if (median * unit.Km / starKm / ratio is not (> 0.75 and < 1.3))
-        {
-            throw line.Place.Fault($"The values in {line.Text} are about {median:G3}, which is neither this planet's depth of {ratio * ratio:G3} nor its radius in {string.Join(", ", units.Select(u => u.Name))}.");
-        }
-
-        terminal.Error.WriteLine($"The values in {Terminal.OneLine(line.Text)} are taken as radii in {unit.Name}.");
-        return new Spectrum(spectrum.WavelengthsNm.Span, Array.ConvertAll(values, r => Math.Pow(r * unit.Km / starKm, 2))) { Medium = spectrum.Medium };
+        Spectrum read = Read(line);
+        double depth = Math.Pow(new KeplerianOrbit(settings.System).RadiusRatio, 2);
+        return new Place(line.File).Build(() => TemplateValues.Convert(read.In(WavelengthMedium.Vacuum), planetValues, depth, settings.System, terminal));
     }
 }

@@ -86,11 +86,11 @@ internal sealed class SettingsFile
     private static IEnumerable<string> Names => OwnNames.Concat(SystemNames);
 
     /// <summary>The settings, with changes from the command line made before the spectra are read.</summary>
-    public SimulationSettings Load(Func<SimulationSettings, SimulationSettings> change, Terminal terminal, CancellationToken cancellationToken)
+    public SimulationSettings Load(Func<SimulationSettings, SimulationSettings> change, string? planetValues, Terminal terminal, CancellationToken cancellationToken)
     {
         SimulationSettings settings = lines.Where(l => Setters.ContainsKey(l.Name))
             .Aggregate(new SimulationSettings { System = ReadSystem(cancellationToken) }, (s, line) => Setters[line.Name](s, line));
-        return new OwnSpectra(change(settings with { Instrument = Layout(settings.Instrument) }), terminal, cancellationToken).Read(lines);
+        return new OwnSpectra(change(settings with { Instrument = Layout(settings.Instrument) }), planetValues, terminal, cancellationToken).Read(lines);
     }
 
     private static ObservingNight Night(SettingLine line)
