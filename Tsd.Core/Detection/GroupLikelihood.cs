@@ -11,9 +11,9 @@ internal sealed class GroupLikelihood
     /// <param name="solved">The fit.</param>
     /// <param name="noiseScales">The factor on each piece's σ.</param>
     /// <param name="exposures">The exposures, perhaps with another orbit for the planet.</param>
-    /// <param name="everyExposure">Whether every value of the exposure terms is integrated out, or only the courses that the spectra can mimic.</param>
+    /// <param name="detail">How much of the exposure terms is integrated out.</param>
     /// <param name="workers">The threads.</param>
-    public GroupLikelihood(FitState solved, IReadOnlyDictionary<Piece, double> noiseScales, Exposure[] exposures, bool everyExposure, Workers workers)
+    public GroupLikelihood(FitState solved, IReadOnlyDictionary<Piece, double> noiseScales, Exposure[] exposures, BorderDetail detail, Workers workers)
     {
         Scene scene = solved.Model.Scene with { Exposures = exposures, Sides = [new("planet", [.. exposures.Select(_ => 1.0)])] };
         PieceModel[] models = Array.ConvertAll(solved.Model.Pieces, piece => piece with { Scene = scene, Data = piece.Data.WithNoiseScale(noiseScales[piece.Data]) });
@@ -22,7 +22,7 @@ internal sealed class GroupLikelihood
         prior.Refresh();
         double[] pull = prior.Pull(state.Values);
         var shares = new PieceLikelihood.BorderShare[models.Length];
-        Pieces = workers.Map(models.Length, p => new PieceLikelihood(state, p, prior, pull, everyExposure, workers.Cancellation, out shares[p]));
+        Pieces = workers.Map(models.Length, p => new PieceLikelihood(state, p, prior, pull, detail, workers.Cancellation, out shares[p]));
         border = ArrowMatrix.Sum(Array.ConvertAll(shares, share => share.Complement), shares[0].SharedColumns);
         if (!border.Matrix.Factor(workers.Cancellation))
         {

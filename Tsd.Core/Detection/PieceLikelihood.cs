@@ -18,16 +18,16 @@ internal sealed class PieceLikelihood
     /// <param name="p">The piece's place in the model.</param>
     /// <param name="prior">The priors on all but the planet.</param>
     /// <param name="pull">Their Q(x − centre).</param>
-    /// <param name="everyExposure">Whether every value of the exposure terms is integrated out, or only the courses that the spectra can mimic.</param>
+    /// <param name="detail">How much of the exposure terms is integrated out.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <param name="border">This piece's share of the exposure terms' normal equations.</param>
-    public PieceLikelihood(FitState state, int p, Prior prior, double[] pull, bool everyExposure, CancellationToken cancellation, out BorderShare border)
+    public PieceLikelihood(FitState state, int p, Prior prior, double[] pull, BorderDetail detail, CancellationToken cancellation, out BorderShare border)
     {
         FitModel model = state.Model;
         (Piece, Unknowns nuisance) = (model.Pieces[p], model.Free & ~Unknowns.Planet);
         var system = new PieceSystem(model, p, nuisance | Unknowns.Planet, nuisance, cancellation);
         double[] gradient = new double[model.Size], diagonal = new double[model.Size];
-        system.Accumulate(state.Values, system.Jacobian.Terms.Select(t => TermCourses.Of(state, p, t, nuisance | Unknowns.Planet, everyExposure).Exact), gradient, diagonal);
+        system.Accumulate(state.Values, system.Jacobian.Terms.Select(t => TermCourses.Of(state, p, t, nuisance | Unknowns.Planet, detail).Exact), gradient, diagonal);
         TensorPrimitives.MultiplyAdd<double>(diagonal, 100 * StepControl.Floor, state.Precision, diagonal);
         TensorPrimitives.Subtract<double>(gradient, pull, gradient);
 

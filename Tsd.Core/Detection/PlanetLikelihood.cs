@@ -32,8 +32,9 @@ public sealed class PlanetLikelihood
             throw new ArgumentException("No exposure is in transit, so the data say nothing about the planet.");
         }
 
+        BorderDetail detail = otherOrbit is null ? BorderDetail.EveryExposure : BorderDetail.Covariance;
         Workers inner = solution.Groups.Length == 1 ? workers : workers.Single;
-        groups = workers.Map(solution.Groups.Length, g => new GroupLikelihood(solution.Groups[g].State, solution.NoiseScales, otherOrbit ?? scene.Exposures, otherOrbit is null, inner));
+        groups = workers.Map(solution.Groups.Length, g => new GroupLikelihood(solution.Groups[g].State, solution.NoiseScales, otherOrbit ?? scene.Exposures, detail, inner));
         (pieces, medium, threads) = ([.. groups.SelectMany(group => group.Pieces.Select(piece => piece.Piece))], solution.Cube.Medium, workers.Threads);
     }
 

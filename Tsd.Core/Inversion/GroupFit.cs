@@ -35,6 +35,7 @@ internal sealed class GroupFit
         {
             var state = new FitState(new FitModel(pieces, choice, levels, settings.Held, holdsShared: sharedSource is not null), regularizers);
             start.Apply(state, telluricShare: 1);
+            TelluricPriors.BridgeGaps(state);
             return state;
         }
     }

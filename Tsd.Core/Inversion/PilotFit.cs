@@ -31,22 +31,24 @@ internal sealed class PilotFit(InversionSettings settings, Fit fit, Func<ModelTe
             return;
         }
 
+        var selector = new TermSelector(!settings.HasTelluricModel, fit.Workers);
         for (int round = 0, maskRounds = 0; round < MostRounds && Iterate(StepsInRound); round++)
         {
-            double moved = settings.ClipsAt is double limit ? Review((residuals, _) => new OutlierClipper(limit).Clip(residuals)) : 0;
-            moved += MaskSky(modelIsComplete: false);
+            Cleaning[] reviews = settings.ClipsAt is null && !MasksSky ? [.. Model.Pieces.Select(piece => new Cleaning(0, piece, 0))] : Review(Clean);
+            double suspect = reviews.Sum(review => review.SuspectChiSquare);
             if (HasDeferred)
             {
                 Grow(Model.Choice with { DeferTellurics = false });
             }
-            else if (selects && TermSelector.Extend(fit.State, !settings.HasTelluricModel, fit.Workers) is (ModelTerms terms, string reason))
+            else if (selects && selector.Extend(fit.State, [.. reviews.Select(review => review.Trusted)], suspect) is (ModelTerms terms, string reason))
             {
                 Reasons.Add(reason);
                 Grow(terms);
             }
             else
             {
-                moved += MaskSky(modelIsComplete: true);
+                double moved = reviews.Max(review => review.Moved) + (suspect > 0 ? Review((residuals, p) => Sky(residuals, p).MaskAll()).Max() : 0);
+                TelluricPriors.BridgeGaps(fit.State);
                 fit.Adopt(fit.State);
                 if (moved < Negligible || ++maskRounds == MostMaskRounds)
                 {
@@ -80,6 +82,7 @@ internal sealed class PilotFit(InversionSettings settings, Fit fit, Func<ModelTe
         }
 
         TelluricPriors.Apply(next, before, fit.Workers);
+        TelluricPriors.BridgeGaps(next);
         fit.Adopt(next);
         if (next.Model.Terms.Except(before.Terms).Any(term => term is StrengthTerm) && sharedSource is null)
         {
@@ -89,11 +92,21 @@ internal sealed class PilotFit(InversionSettings settings, Fit fit, Func<ModelTe
         }
     }
 
-    private double MaskSky(bool modelIsComplete) => MasksSky ? Review((residuals, p) => SkyMask.Apply(residuals, Model.Levels.OfExposure[p], modelIsComplete)) : 0;
+    private Cleaning Clean(ResidualImage residuals, int p)
+    {
+        double clipped = settings.ClipsAt is double limit ? new OutlierClipper(limit).Clip(residuals) : 0;
+        SkyMask? sky = MasksSky ? Sky(residuals, p) : null;
+        return new Cleaning(clipped + (sky?.MaskPeaks() ?? 0), residuals.Piece with { Data = sky?.WithoutSuspects() ?? residuals.Data }, sky?.Excess ?? 0);
+    }
 
-    private double Review(Func<ResidualImage, int, double> mask) => fit.Workers.Map(Model.Pieces.Length, p =>
+    private SkyMask Sky(ResidualImage residuals, int p) => new(residuals, Model.Levels.OfExposure[p]);
+
+    private T[] Review<T>(Func<ResidualImage, int, T> look) => fit.Workers.Map(Model.Pieces.Length, p =>
     {
         using var residuals = new ResidualImage(fit.State, p, fit.Workers.Cancellation);
-        return mask(residuals, p);
-    }).Max();
+        return look(residuals, p);
+    });
+
+    /// <summary>The χ² that masking moved, the piece without the columns that may still be sky, and the excess χ² in those.</summary>
+    private sealed record Cleaning(double Moved, PieceModel Trusted, double SuspectChiSquare);
 }

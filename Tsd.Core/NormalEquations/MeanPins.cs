@@ -61,6 +61,16 @@ internal sealed class MeanPins
         }
     }
 
+    /// <summary>Shifts P so that each pinned mean is the photometric depth again.</summary>
+    public static void Restore(FitState state)
+    {
+        foreach (Range[] pin in state.Model.PinsMean ? Of(state.Model) : [])
+        {
+            double excess = (Sum(pin, state.Values) / pin.Sum(nodes => nodes.End.Value - nodes.Start.Value)) - state.Model.Scene.Depth;
+            Array.ForEach(pin, nodes => TensorPrimitives.Subtract(state.Values.AsSpan(nodes), excess, state.Values.AsSpan(nodes)));
+        }
+    }
+
     /// <summary>Turns a free step into the pinned one, and takes the force that the pins bear off its gradient.</summary>
     public void Apply(double[] step, double[] gradient)
     {
@@ -78,8 +88,8 @@ internal sealed class MeanPins
         }
     }
 
-    /// <summary>The sum of a vector's entries, in an order that does not depend on where it lies in memory.</summary>
-    public static double Sum(Range[] pin, double[] vector)
+    // In an order that does not depend on where the vector lies in memory.
+    private static double Sum(Range[] pin, double[] vector)
     {
         double sum = 0;
         foreach (Range nodes in pin)

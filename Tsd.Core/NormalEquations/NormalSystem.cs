@@ -61,13 +61,13 @@ internal sealed class NormalSystem
     }
 
     /// <summary>Finds the gradient and the matrix at the present values. Returns χ².</summary>
-    public double Linearize()
+    public double Linearize(BorderDetail detail = BorderDetail.Step)
     {
         int[] terms = Pieces[0].Jacobian.Terms;
         courses = new TermCourses[Pieces.Length][];
         for (int p = 0; p < Pieces.Length; p++)
         {
-            courses[p] = [.. terms.Select((t, k) => p > 0 && Model.Terms[t].Shared ? courses[0][k] : TermCourses.Of(state, p, t, Active, everyExposure: false))];
+            courses[p] = [.. terms.Select((t, k) => p > 0 && Model.Terms[t].Shared ? courses[0][k] : TermCourses.Of(state, p, t, Active, detail))];
         }
 
         ChiSquares = workers.Map(Pieces.Length, p => Pieces[p].Accumulate(state.Values, courses[p].Select(c => c.Exact), DataGradient, Curvature));

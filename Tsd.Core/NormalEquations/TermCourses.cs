@@ -1,32 +1,6 @@
 using System.Numerics.Tensors;
-using Tsd.Regularization.Banded;
 
 namespace Tsd;
-
-/// <summary>A combination of one exposure term's values, within one night.</summary>
-/// <param name="Night">The night.</param>
-/// <param name="First">The first exposure with a share in it.</param>
-/// <param name="Shares">The share of each exposure from there on.</param>
-internal sealed record Course(int Night, int First, double[] Shares)
-{
-    public double this[int exposure] => (uint)(exposure - First) < (uint)Shares.Length ? Shares[exposure - First] : 0;
-
-    public double Dot(ReadOnlySpan<double> values) => Kernels.Dot(Shares, values[First..]);
-
-    /// <summary>Σ share · the other's share · weight.</summary>
-    public double Overlap(Course other, ReadOnlySpan<double> weights)
-    {
-        double sum = 0;
-        for (int k = 0; k < Shares.Length; k++)
-        {
-            sum += Shares[k] * other[First + k] * weights[First + k];
-        }
-
-        return sum;
-    }
-
-    public void AddTo(double factor, Span<double> values) => Kernels.AddScaled(Shares, factor, values.Slice(First, Shares.Length));
-}
 
 /// <summary>
 /// Splits an exposure term's values into three parts: gauges, which stay as they are; the few courses through each night that the spectra can
@@ -47,8 +21,8 @@ internal sealed class TermCourses
     /// <param name="piece">The piece, for a term that is not shared.</param>
     /// <param name="index">The term's place in the model.</param>
     /// <param name="active">The unknowns that move.</param>
-    /// <param name="everyExposure">Whether every value is a course of its own, so that no rest is left.</param>
-    public static TermCourses Of(FitState state, int piece, int index, Unknowns active, bool everyExposure)
+    /// <param name="detail">How much is solved exactly.</param>
+    public static TermCourses Of(FitState state, int piece, int index, Unknowns active, BorderDetail detail)
     {
         FitModel model = state.Model;
         ExposureTerm term = model.Terms[index];
@@ -56,7 +30,7 @@ internal sealed class TermCourses
         for (int night = 0; night < model.Scene.Nights.Length; night++)
         {
             int[] exposures = [.. model.Scene.ExposuresOf(night)];
-            if (everyExposure && !term.OnePerNight)
+            if (detail == BorderDetail.EveryExposure && !term.OnePerNight)
             {
                 courses.Exact.AddRange(exposures.Select(j => new Course(night, j, [1])));
                 continue;
@@ -73,7 +47,7 @@ internal sealed class TermCourses
                 removed.Add(exposures.Select(gauge));
             }
 
-            foreach (Func<int, double> mimic in term.OnePerNight ? [_ => 1] : Mimics(state, pieces[0], active))
+            foreach (Func<int, double> mimic in term.OnePerNight ? [_ => 1] : Mimics(state, pieces[0], active, detail))
             {
                 if (removed.Add(exposures.Select((j, k) => sensitivity[k] == 0 ? 0 : mimic(j) / sensitivity[k])) is { } shares)
                 {
@@ -104,7 +78,7 @@ internal sealed class TermCourses
     }
 
     // How a change of each active spectrum shows in ln M from exposure to exposure.
-    private static IEnumerable<Func<int, double>> Mimics(FitState state, PieceModel piece, Unknowns active)
+    private static IEnumerable<Func<int, double>> Mimics(FitState state, PieceModel piece, Unknowns active, BorderDetail detail)
     {
         FitModel model = state.Model;
         if (active.HasFlag(Unknowns.Star))
@@ -125,7 +99,11 @@ internal sealed class TermCourses
 
         foreach (PlanetSide side in active.HasFlag(Unknowns.Planet) ? model.Scene.Sides : [])
         {
-            yield return j => piece.Cover(j) * side.Shares[j];
+            // P's broad shapes slide along the spectrum, and so mimic terms that follow the planet's velocity too.
+            foreach (int power in Enumerable.Range(0, detail == BorderDetail.Step ? 1 : 3))
+            {
+                yield return j => piece.Cover(j) is not 0 and double cover ? cover * side.Shares[j] * Math.Pow(model.Scene.Exposures[j].PlanetDoppler - model.Scene.Exposures[j].StarDoppler, power) : 0;
+            }
         }
     }
 }

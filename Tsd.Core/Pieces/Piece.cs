@@ -53,6 +53,9 @@ internal sealed class Piece
     /// <summary>The same pixels and weights with another flux, [exposure, pixel].</summary>
     public Piece WithFlux(double[] other) => new(SegmentIndex, Pixels, WavelengthsNm, other, PixelCount, weights);
 
+    /// <summary>The same data with a copy of the weights.</summary>
+    public Piece WithOwnWeights() => new(SegmentIndex, Pixels, WavelengthsNm, flux, stride, [.. weights]);
+
     /// <summary>The same data with σ multiplied by a factor.</summary>
     public Piece WithNoiseScale(double factor) =>
         factor == 1 ? this : new(SegmentIndex, Pixels, WavelengthsNm, flux, stride, Array.ConvertAll(weights, weight => weight / (factor * factor)));

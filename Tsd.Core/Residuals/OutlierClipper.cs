@@ -107,7 +107,8 @@ internal sealed class OutlierClipper(double threshold)
         return (median, Order.SigmaPerMedianDeviation * Order.Median([.. column.Select(value => Math.Abs(value - median))]));
     }
 
-    // The residuals of the neighbouring exposures in transit, where the planet's line would lie in them.
+    // The residuals of the neighbouring exposures in transit, where the planet's line would lie in them. At the ends of
+    // the spectrum, where it lies in none, those of the next pixels: a line is wider than one.
     private static double AlongPlanet(ResidualImage residuals, int exposure, int pixel)
     {
         Exposure[] exposures = residuals.Piece.Scene.Exposures;
@@ -120,7 +121,7 @@ internal sealed class OutlierClipper(double threshold)
                where i >= 0 && i < residuals.Data.PixelCount && residuals.Data.Weights(k)[i] != 0
                select residuals[k][i],
         ];
-        return track.Length < 2 ? 0 : Order.Median(track);
+        return track.Length >= 2 ? Order.Median(track) : residuals[exposure][pixel > 0 ? pixel - 1 : 1];
     }
 
     private bool StandsAlone(ResidualImage residuals, int exposure, int pixel, double scatter, Dictionary<(int, int), (double Median, double Scatter)> columns)

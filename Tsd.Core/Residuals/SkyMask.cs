@@ -2,59 +2,106 @@ namespace Tsd;
 
 /// <summary>
 /// Masks the pixels of a night that lie under the sky's emission lines. Such a line adds light and does not scale with the star, so the model, in
-/// which everything multiplies, leaves an excess of χ² in its column. That excess is put down to the sky when it comes with a sign of emission.
+/// which everything multiplies, leaves an excess of χ² in its column. A missing term or a strong planet line does that too, so more evidence is needed.
 /// </summary>
-internal static class SkyMask
+internal sealed class SkyMask
 {
     private const int Wing = 2, Surroundings = 40, FewestExposures = 5;
+    private const double Significant = 4.5;
 
-    /// <summary>Masks what it finds, and returns the excess χ² that lay there.</summary>
+    // An excess in more columns than this is no set of lines, but a term that the model lacks.
+    private const double MostColumns = 0.04;
+
+    private readonly ResidualImage residuals;
+    private readonly double[] brightness;
+    private readonly List<Suspect> suspects = [];
+
     /// <param name="residuals">The residuals.</param>
     /// <param name="brightness">Each exposure's relative brightness.</param>
-    /// <param name="modelIsComplete">Whether no other term is missing, so that light added inside an absorption line may be put down to the sky too.</param>
-    public static double Apply(ResidualImage residuals, double[] brightness, bool modelIsComplete)
+    public SkyMask(ResidualImage residuals, double[] brightness)
     {
-        Piece data = residuals.Data;
-        double removed = 0;
+        (this.residuals, this.brightness) = (residuals, brightness);
         for (int night = 0; night < residuals.Piece.Scene.Nights.Length; night++)
         {
             int[] exposures = [.. residuals.Piece.Scene.ExposuresOf(night)];
             (double[] chiSquare, double[] count) = residuals.Columns(exposures);
             double typical = ResidualStructure.Typical(chiSquare, count);
-            double[]? spectrum = null;
-            List<int> lines = [];
-            for (int i = 0; i < count.Length; i++)
-            {
-                double excess = (chiSquare[i] / typical) - count[i];
-                if (count[i] >= FewestExposures && ChiSquare.Sigmas(chiSquare[i] / typical, count[i]) > 4.5
-                    && (Peaks(spectrum ??= MeanSpectrum(data, exposures, brightness), i) || (modelIsComplete && AddedLight(residuals, exposures, brightness, i) / typical > excess / 2)))
-                {
-                    lines.Add(i);
-                    removed += excess;
-                }
-            }
-
-            foreach (int i in lines.SelectMany(i => Enumerable.Range(i - Wing, (2 * Wing) + 1)).Where(i => i >= 0 && i < count.Length).Distinct())
-            {
-                data.SkyCount += exposures.Count(j => data.Weights(j)[i] != 0);
-                Array.ForEach(exposures, j => data.Weights(j)[i] = 0);
-            }
+            var spectrum = new Lazy<double[]>(() => MeanSpectrum(exposures));
+            suspects.AddRange(Enumerable.Range(0, count.Length)
+                .Where(i => count[i] >= FewestExposures && chiSquare[i] > typical * count[i] * 1.2 && ChiSquare.Sigmas(chiSquare[i] / typical, count[i]) > Significant)
+                .Select(i => new Suspect(exposures, i, (chiSquare[i] / typical) - count[i], typical, spectrum))
+                .OrderByDescending(suspect => suspect.Excess).Take((int)(MostColumns * count.Length)));
         }
-
-        if (removed > 0)
-        {
-            data.Recount();
-        }
-
-        return removed;
     }
 
-    private static double[] MeanSpectrum(Piece data, int[] exposures, double[] brightness)
+    /// <summary>The χ² above the usual in all columns that may be sky.</summary>
+    public double Excess => suspects.Sum(suspect => suspect.Excess * suspect.Typical);
+
+    private Piece Data => residuals.Data;
+
+    /// <summary>Masks the columns that stand above the continuum, and returns the excess χ² that lay there.</summary>
+    public double MaskPeaks() => Mask(Peaks);
+
+    /// <summary>
+    /// Also masks the columns that hold added light, or that vary even out of transit. Any misfit may do either, so this must wait until no term is missing.
+    /// </summary>
+    public double MaskAll() => Mask(suspect => Peaks(suspect) || HoldsAddedLight(suspect) || VariesOutOfTransit(suspect));
+
+    /// <summary>The data without the columns that may be sky, so that a few of them cannot call for a term that acts everywhere.</summary>
+    public Piece WithoutSuspects()
     {
-        double[] sum = new double[data.PixelCount], total = new double[data.PixelCount], flux = new double[data.PixelCount], weights = new double[data.PixelCount];
+        if (suspects.Count == 0)
+        {
+            return Data;
+        }
+
+        Piece copy = Data.WithOwnWeights();
+        Clear(copy, suspects);
+        return copy;
+    }
+
+    private static long Clear(Piece data, List<Suspect> columns)
+    {
+        long cleared = 0;
+        foreach ((int[] exposures, int pixel, _, _, _) in columns)
+        {
+            // A lone column is a restless pixel, which has no wings.
+            int wing = columns.Exists(other => other.Exposures == exposures && Math.Abs(other.Pixel - pixel) == 1) ? Wing : 0;
+            foreach (int j in exposures)
+            {
+                Span<double> weights = data.Weights(j)[Math.Max(0, pixel - wing)..Math.Min(data.PixelCount, pixel + wing + 1)];
+                cleared += weights.Length - Piece.CountZeros(weights);
+                weights.Clear();
+            }
+        }
+
+        data.Recount();
+        return cleared;
+    }
+
+    // By more than the continuum itself varies.
+    private static bool Peaks(Suspect suspect)
+    {
+        double[] spectrum = suspect.Spectrum.Value;
+        double[] around = [.. spectrum[Math.Max(0, suspect.Pixel - Surroundings)..Math.Min(spectrum.Length, suspect.Pixel + Surroundings)].Where(double.IsFinite)];
+        double upper = Order.Quantile(around, 0.8), middle = Order.Median(around);
+        return spectrum[suspect.Pixel] > upper + (3 * (upper - middle));
+    }
+
+    private double Mask(Predicate<Suspect> isSky)
+    {
+        List<Suspect> lines = suspects.FindAll(isSky);
+        suspects.RemoveAll(lines.Contains);
+        Data.SkyCount += lines.Count > 0 ? Clear(Data, lines) : 0;
+        return lines.Sum(line => line.Excess);
+    }
+
+    private double[] MeanSpectrum(int[] exposures)
+    {
+        double[] sum = new double[Data.PixelCount], total = new double[Data.PixelCount], flux = new double[Data.PixelCount], weights = new double[Data.PixelCount];
         foreach (int j in exposures)
         {
-            data.Clean(j, flux, weights);
+            Data.Clean(j, flux, weights);
             for (int i = 0; i < sum.Length; i++)
             {
                 (sum[i], total[i]) = (sum[i] + flux[i], total[i] + (weights[i] > 0 ? brightness[j] : 0));
@@ -64,22 +111,32 @@ internal static class SkyMask
         return [.. sum.Zip(total, (light, exposure) => light / exposure)];
     }
 
-    // Whether a pixel stands above the continuum around it by more than the continuum itself varies.
-    private static bool Peaks(double[] spectrum, int pixel)
+    // Whether steady added light would explain most of the excess.
+    private bool HoldsAddedLight(Suspect suspect)
     {
-        double[] around = [.. spectrum[Math.Max(0, pixel - Surroundings)..Math.Min(spectrum.Length, pixel + Surroundings)].Where(double.IsFinite)];
-        double upper = Order.Quantile(around, 0.8), middle = Order.Median(around);
-        return spectrum[pixel] > upper + (3 * (upper - middle));
+        (Projection mimics, double[] weights, double[] misfit) = Column(suspect.Exposures, suspect.Pixel);
+        double score = mimics.Add(weights.Select(_ => 1.0))?.Select((share, k) => share * weights[k] * misfit[k]).Sum() ?? 0;
+        return score > 0 && score * score / suspect.Typical > suspect.Excess / 2;
     }
 
-    // The χ² that steady added light would explain, beyond what F and τ can mimic: flux in step with the brightness, and with that times the airmass.
-    private static double AddedLight(ResidualImage residuals, int[] exposures, double[] brightness, int pixel)
+    private bool VariesOutOfTransit(Suspect suspect)
     {
-        double[] weights = Array.ConvertAll(exposures, j => Math.Max(0, residuals.Data.Weights(j)[pixel]));
-        var mimics = new Projection(weights);
-        mimics.Add(exposures.Select(j => brightness[j]));
-        mimics.Add(exposures.Select(j => brightness[j] * residuals.Piece.Scene.Exposures[j].Airmass));
-        double score = mimics.Add(exposures.Select(_ => 1.0))?.Select((share, k) => share * Math.Sqrt(weights[k]) * residuals[exposures[k]][pixel]).Sum() ?? 0;
-        return score > 0 ? score * score : 0;
+        (Projection mimics, double[] weights, double[] misfit) = Column(Array.FindAll(suspect.Exposures, j => residuals.Piece.Scene.Exposures[j].CoveredFraction <= 0), suspect.Pixel);
+        mimics.Apply(misfit);
+        return weights.Length >= FewestExposures && ChiSquare.Sigmas(misfit.Zip(weights, (value, weight) => weight * value * value).Sum() / suspect.Typical, weights.Length - 2) > 3;
     }
+
+    // A column's used data, with what F and τ can mimic there: flux in step with the brightness, and with that times the airmass.
+    private (Projection Mimics, double[] Weights, double[] Misfit) Column(int[] exposures, int pixel)
+    {
+        int[] used = Array.FindAll(exposures, j => Data.Weights(j)[pixel] > 0);
+        double[] weights = Array.ConvertAll(used, j => Data.Weights(j)[pixel]);
+        var mimics = new Projection(weights);
+        mimics.Add(used.Select(j => brightness[j]));
+        mimics.Add(used.Select(j => brightness[j] * residuals.Piece.Scene.Exposures[j].Airmass));
+        return (mimics, weights, [.. used.Select((j, k) => residuals[j][pixel] / Math.Sqrt(weights[k]))]);
+    }
+
+    /// <summary>A column of one night with an excess of χ², in units of the night's typical χ² per datum.</summary>
+    private sealed record Suspect(int[] Exposures, int Pixel, double Excess, double Typical, Lazy<double[]> Spectrum);
 }

@@ -68,7 +68,7 @@ public sealed class Fit
             GaussNewton engine = Engine(unknown);
             var problem = new SolverProblem(State, engine);
             (solvers.GetValueOrDefault(unknown) ?? new NewtonSolver { MaxSteps = unknown == Unknowns.Tellurics ? 3 : 1 }).Solve(problem);
-            problem.Check();
+            problem.Finish();
             Note(engine);
         }
     }

@@ -16,7 +16,7 @@ internal sealed class GaussNewton
     private readonly FitState state;
     private readonly ConjugateGradients solver;
     private readonly double[] right, step, trial;
-    private double damping, lastGain = double.PositiveInfinity;
+    private double damping, lastGain = double.NaN;
     private bool factorServes;
 
     public GaussNewton(FitState state, Unknowns active, Workers workers)
@@ -43,15 +43,15 @@ internal sealed class GaussNewton
         double gain = double.PositiveInfinity;
         for (int attempt = 0; attempt < MostAttempts; attempt++)
         {
-            bool reused = factorServes, unrestrained = lastGain < 100 * Math.Max(tolerance, 1) || !System.Model.TermsOf(System.Active).Any(t => System.Model.Terms[t] is OffsetTerm);
+            bool reused = factorServes;
             if (Prepare(reused))
             {
                 double cost = ChiSquare + System.Prior.Cost(state.Values), unit = Math.Max(cost / state.Model.UsedCount, 1e-12);
                 gain = solver.Solve(right, step, Forcing, System.IsExact && !reused ? double.PositiveInfinity : tolerance * unit) / unit;
                 if (Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine($"  cost {cost:F2} gain {gain:G4} cg {solver.Iterations} reused {reused} damp {damping:G2} bw {System.Pieces[0].Factor.Band.Bandwidth} cols {System.Pieces[0].Border.Columns.Length}"); }
-                bool slow = reused && gain > 0.3 * lastGain;
+                (bool slow, bool unrestrained) = (reused && gain > 0.3 * lastGain, damping == 0 && lastGain < 100 * Math.Max(tolerance, 1));
                 lastGain = gain;
-                if (gain <= tolerance && damping == 0 && unrestrained)
+                if (gain <= tolerance && unrestrained)
                 {
                     StepControl.Advance(state.Model, state.Values, step, 1, state.Values);
                     factorServes = false;
@@ -94,6 +94,7 @@ internal sealed class GaussNewton
     private bool Prepare(bool reuse)
     {
         ChiSquare = reuse ? ChiSquare : System.Linearize();
+        lastGain = double.IsNaN(lastGain) ? Math.Max(0, ChiSquare - state.Model.UsedCount) : lastGain;
         double[] pull = System.Prior.Pull(state.Values);
         TensorPrimitives.Subtract<double>(System.DataGradient, pull, right);
         StepControl.Damp(System, pull, damping, lastGain);

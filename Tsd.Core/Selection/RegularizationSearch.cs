@@ -75,9 +75,9 @@ internal static class RegularizationSearch
             {
                 for (int i = 0; i < power.Length; i++)
                 {
-                    // A dip counts only where it is beyond doubt.
+                    // A peak counts once it rises from the noise, and a dip only where it is beyond doubt.
                     double height = mean[i] - baseline;
-                    power[i] += (spread[i] + Math.Max(0, (height * height) - (height > 0 ? 0 : 4 * spread[i]))) / sides.Length;
+                    power[i] += (spread[i] + Math.Max(0, (height * height) - ((height > 0 ? 0.5 : 4) * spread[i]))) / sides.Length;
                 }
             }
 

@@ -6,38 +6,55 @@ namespace Tsd;
 /// Chooses the terms that the data call for. One is added when the χ² that it would gain, in units of the noise that is left, is both twice its
 /// degrees of freedom (Akaike's criterion) and six standard deviations above what noise alone would gain.
 /// </summary>
-internal static class TermSelector
+/// <param name="choosesTellurics">Whether the caller has left the telluric model open.</param>
+/// <param name="workers">The threads.</param>
+internal sealed class TermSelector(bool choosesTellurics, Workers workers)
 {
     // Terms mimic each other, so the more usual cause is taken first unless another gains far more.
     private const double ShareOfBest = 0.25;
 
+    // A term that passes only on the suspect columns must explain this much of their excess.
+    private const double ShareOfSuspects = 0.25;
+
     /// <summary>The model with the next term that passes, and a line on why; null where none does. Others wait, as they may only mirror its misfit.</summary>
-    public static (ModelTerms Terms, string Reason)? Extend(FitState state, bool choosesTellurics, Workers workers)
+    /// <param name="state">The fit.</param>
+    /// <param name="trusted">Its pieces without the columns that may be sky.</param>
+    /// <param name="suspectChiSquare">The excess χ² in those columns.</param>
+    public (ModelTerms Terms, string Reason)? Extend(FitState state, PieceModel[] trusted, double suspectChiSquare)
     {
-        FitModel model = state.Model;
-        Candidate[] candidates = [.. Candidate.For(model, choosesTellurics)];
-        if (candidates.Length == 0)
+        Candidate[] candidates = [.. Candidate.For(state.Model, choosesTellurics)];
+        ModelTerms terms = state.Model.Choice with { DeferTellurics = false };
+        Test[] tests = Array.FindAll(Run(state, terms, candidates), test => test.Passes);
+        if (tests.Any(test => test.ChiSquare < ShareOfSuspects * suspectChiSquare))
         {
-            return null;
+            Test[] elsewhere = Run(state.For(state.Model.With(trusted)), terms, candidates);
+            tests = Array.FindAll(tests, test => test.ChiSquare >= ShareOfSuspects * suspectChiSquare || elsewhere.Any(other => other.Candidate == test.Candidate && other.Passes));
         }
 
-        ModelTerms terms = model.Choice with { DeferTellurics = false };
-        var scores = new TermScores(state, candidates.Aggregate(terms, (widest, candidate) => (candidate.Probe ?? candidate.AddTo)(widest)), workers);
-        (Candidate Candidate, double Gain, int Freedom)[] tests = workers.Map(candidates.Length, c =>
-        {
-            (double gain, int freedom) = scores.Of(candidates[c], model.Terms.Where(term => !term.OnePerNight).Select(term => term.Name));
-            return (candidates[c], gain / Math.Max((scores.ChiSquare - gain) / model.UsedCount, 0.01), freedom);
-        });
-        if (Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine(string.Join("; ", tests.Select(c => $"{c.Candidate.Name} {c.Gain:F0}/{c.Freedom}"))); }
-        tests = Array.FindAll(tests, test => Passes(test.Gain, test.Freedom));
-        if (tests.Length == 0)
-        {
-            return null;
-        }
-
-        (Candidate chosen, double chiSquare, int values) = tests.First(test => test.Gain >= ShareOfBest * tests.Max(other => other.Gain));
-        return (chosen.AddTo(terms), Invariant($"{chosen.Name} (chi2 gain {chiSquare:F0} for {values} values)"));
+        return tests.FirstOrDefault(test => test.Gain >= ShareOfBest * tests.Max(other => other.Gain)) is { } chosen
+            ? (chosen.Candidate.AddTo(terms), Invariant($"{chosen.Candidate.Name} (chi2 gain {chosen.Gain:F0} for {chosen.Freedom} values)"))
+            : null;
     }
 
-    private static bool Passes(double gain, int freedom) => freedom > 0 && gain > 2 * freedom && ChiSquare.Sigmas(gain, freedom) > 6;
+    private Test[] Run(FitState state, ModelTerms terms, Candidate[] candidates)
+    {
+        if (candidates.Length == 0)
+        {
+            return [];
+        }
+
+        var scores = new TermScores(state, candidates.Aggregate(terms, (widest, candidate) => (candidate.Probe ?? candidate.AddTo)(widest)), workers);
+        return workers.Map(candidates.Length, c =>
+        {
+            // The floor keeps the rounding in noise-free data from calling for terms.
+            (double gain, int freedom) = scores.Of(candidates[c], state.Model.Terms.Where(term => !term.OnePerNight).Select(term => term.Name));
+            return new Test(candidates[c], gain, gain / Math.Max((scores.ChiSquare - gain) / state.Model.UsedCount, 0.01), freedom);
+        });
+    }
+
+    /// <summary>A candidate's fall in χ², as it is and in units of the noise that would be left.</summary>
+    private sealed record Test(Candidate Candidate, double ChiSquare, double Gain, int Freedom)
+    {
+        public bool Passes => Freedom > 0 && Gain > 2 * Freedom && Tsd.ChiSquare.Sigmas(Gain, Freedom) > 6;
+    }
 }

@@ -6,6 +6,6 @@ public interface ISolver
     /// <summary>Whether the unknowns keep their starting values. They are then left out of the fit and its errors, and <see cref="Solve"/> is not called.</summary>
     bool HoldsValues => false;
 
-    /// <summary>Changes the values in the problem's blocks. It may be called for several problems at once.</summary>
+    /// <summary>Changes the values in the problem's blocks. Where P's mean is pinned, P is shifted back to it afterward. It may be called for several problems at once.</summary>
     void Solve(SolverProblem problem);
 }

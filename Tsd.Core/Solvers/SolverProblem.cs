@@ -25,11 +25,16 @@ public sealed class SolverProblem
     /// <summary>Moves all values by one regularised Gauss-Newton step, and returns the largest change.</summary>
     public double NewtonStep() => engine.PlainStep();
 
-    internal void Check()
+    internal void Finish()
     {
         if (!TensorPrimitives.IsFiniteAll<double>(state.Values))
         {
             throw new InvalidOperationException($"The solver for {Unknown} left values that are not finite.");
+        }
+
+        if (Unknown == Unknowns.Planet)
+        {
+            MeanPins.Restore(state);
         }
     }
 

@@ -22,10 +22,9 @@ internal sealed class StartingPoint(StartingValues given, Workers workers)
         }
 
         workers.For(model.Pieces.Length, p => SetSpectra(state, p, telluricShare));
-        foreach (Range[] pin in model.PinsMean && given.Planet is not null ? MeanPins.Of(model) : [])
+        if (given.Planet is not null)
         {
-            double excess = (MeanPins.Sum(pin, state.Values) / pin.Sum(nodes => nodes.GetOffsetAndLength(model.Size).Length)) - model.Scene.Depth;
-            Array.ForEach(pin, nodes => TensorPrimitives.Subtract(state.Values.AsSpan(nodes), excess, state.Values.AsSpan(nodes)));
+            MeanPins.Restore(state);
         }
 
         // A given star may be on any scale, which takes a few rounds to cross.

@@ -11,6 +11,8 @@ internal static class TelluricPriors
     // A strength may stray from its first estimate by about a third of the night's RMS.
     private const double AnchorPrecision = 10;
 
+    private const double GapPrecision = 1e3;
+
     /// <summary>Sets the priors of the further components. One with a fitted strength that is new starts as a copy of the main τ.</summary>
     public static void Apply(FitState state, FitModel before, Workers workers)
     {
@@ -41,6 +43,29 @@ internal static class TelluricPriors
                 }
             }
         });
+    }
+
+    /// <summary>
+    /// Holds τ near a straight line across the pixels that a night has no data for. A drifting profile reads them from their neighbours, and would
+    /// otherwise use them to fit noise.
+    /// </summary>
+    public static void BridgeGaps(FitState state)
+    {
+        FitModel model = state.Model;
+        for (int job = 0; model.HasProfile && model.Free.HasFlag(Unknowns.Tellurics) && job < model.Pieces.Length * model.Scene.Nights.Length; job++)
+        {
+            (int p, int night) = Math.DivRem(job, model.Scene.Nights.Length);
+            bool[] seen = model.Pieces[p].Data.Seen(model.Scene.ExposuresOf(night));
+            for (int k = 0; k < model.Components.Length; k++)
+            {
+                int start = model.Tellurics(p, night, k).Start.Value;
+                double[] tau = [.. seen.Select((known, i) => known ? state.Values[start + i] : double.NaN)];
+                foreach (int i in NodeSampling.Bridge(tau) ? Enumerable.Range(0, tau.Length).Where(i => !seen[i]) : [])
+                {
+                    (state.Values[start + i], state.Centre[start + i], state.Precision[start + i]) = (tau[i], tau[i], GapPrecision);
+                }
+            }
+        }
     }
 
     /// <summary>

@@ -38,7 +38,7 @@ internal sealed class Posterior(FitState state, NormalSystem system, Workers wor
         system.Prior.Refresh();
         for (double damping = StepControl.Floor; damping < 1e-8; damping *= 100)
         {
-            system.Linearize();
+            system.Linearize(BorderDetail.Covariance);
             TensorPrimitives.Multiply(system.Curvature, damping, system.Damping);
             if (system.Factor(withTelluricPenalty: false))
             {
