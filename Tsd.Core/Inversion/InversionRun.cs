@@ -29,6 +29,11 @@ internal sealed class InversionRun(InversionSettings settings, TransitCube cube,
 
     private PieceModel[] Prepare(int segment, Scene scene) => [.. SegmentSplitter.Split(cube.Segments[segment], segment, scene, warnings).Select(piece =>
     {
+        if (settings.Held.HasFlag(Unknowns.Star) && settings.Start.Star is not null)
+        {
+            piece.KeepWithinRestFrame(j => scene.Exposures[j].StarDoppler);
+        }
+
         if (settings.ClipsAt is not null)
         {
             OutlierClipper.RejectSpikes(piece, scene);

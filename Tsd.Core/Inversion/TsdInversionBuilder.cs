@@ -54,7 +54,8 @@ public sealed class TsdInversionBuilder
     /// <summary>Starts the given unknowns at these values, which are copied.</summary>
     public TsdInversionBuilder WithStart(StartingValues values) => Set(settings with { Start = NotNull(values).Over(settings.Start) });
 
-    /// <summary>Holds the given unknowns at these values. With the scale held, P's mean is measured and not pinned.</summary>
+    /// <summary>Holds the given unknowns at these values. With the scale held, P's mean is measured and not pinned. With the star held,
+    /// the data at a segment's ends that would see it past its given wavelengths are left out.</summary>
     public TsdInversionBuilder WithFixed(StartingValues values)
     {
         WithStart(values);

@@ -79,6 +79,18 @@ internal sealed class Piece
         return Array.ConvertAll(largest, weight => weight > 0);
     }
 
+    /// <summary>Drops the data that would read a rest-frame spectrum past the piece's own wavelengths, where a given one is unknown.</summary>
+    public void KeepWithinRestFrame(Func<int, double> dopplerOf)
+    {
+        for (int j = 0; j < ExposureCount; j++)
+        {
+            Weights(j)[..(int)Math.Ceiling(NodeSampling.IndexOf(WavelengthsNm, WavelengthsNm[0] * (1 + dopplerOf(j))))].Clear();
+            Weights(j)[((int)NodeSampling.IndexOf(WavelengthsNm, WavelengthsNm[^1] * (1 + dopplerOf(j))) + 1)..].Clear();
+        }
+
+        Recount();
+    }
+
     /// <summary>Brings the counts up to date after weights have changed.</summary>
     public void Recount()
     {

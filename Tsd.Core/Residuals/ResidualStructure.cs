@@ -13,7 +13,7 @@ internal static class ResidualStructure
         (double FromNm, double ToNm, double Excess)[] all = [.. places];
         IEnumerable<string> worst = all.OrderByDescending(place => place.Excess).Take(Named).OrderBy(place => place.FromNm).Select(place => Invariant($"{place.FromNm:F2}-{place.ToNm:F2}"));
         return all.Length == 0 ? null
-            : $"The residuals still hold structure at {string.Join(", ", worst)} nm (observer's frame){(all.Length > Named ? $" and in {all.Length - Named} more places" : "")}. Do not trust features of P there.";
+            : $"The residuals still hold structure at {string.Join(", ", worst)} nm (observer's frame){(all.Length > Named ? $" and in {all.Length - Named} more places" : "")}. Do not trust the spectra there.";
     }
 
     /// <summary>The median over the columns of χ² per datum. Its floor keeps the rounding in noise-free data from counting.</summary>

@@ -15,8 +15,6 @@ internal sealed record Candidate(string Name, string[] Terms, Func<ModelTerms, M
     /// <summary>The functions of the airmass that the spectra take off that course.</summary>
     public Func<double, double>[] Absorbed { get; init; } = [];
 
-    public bool SkipsFirstNight { get; init; }
-
     /// <summary>Adds what tests it, where that is not the term itself.</summary>
     public Func<ModelTerms, ModelTerms>? Probe { get; init; }
 
@@ -36,6 +34,16 @@ internal sealed record Candidate(string Name, string[] Terms, Func<ModelTerms, M
             };
         }
 
+        if (terms.NightShiftDegree is not >= 2 && model.Scene.Nights.Length > 1)
+        {
+            int from = terms.NightShiftDegree + 1 ?? 0, to = from == 0 ? 0 : 2;
+            yield return new($"night shifts of degree {to}", Names("night_shift_kms", from, to), m => m with { NightShiftDegree = to })
+            {
+                Course = _ => 1,
+                Absorbed = [z => z],
+            };
+        }
+
         if (addsTellurics && !model.Components.Any(c => c.Name == "water"))
         {
             yield return new("water", ["humidity"], m => m with { Tellurics = m.Tellurics is SaturatedLines ? new SaturatedLines(new VariableWater()) : new VariableWater() });
@@ -45,17 +53,6 @@ internal sealed record Candidate(string Name, string[] Terms, Func<ModelTerms, M
         {
             int from = terms.DriftDegree + 1 ?? 0, to = from == 0 ? 0 : 2;
             yield return new($"drift of degree {to}", Names("drift_kms", from, to), m => m with { DriftDegree = to });
-        }
-
-        if (terms.NightShiftDegree is not >= 2 && model.Scene.Nights.Length > 1)
-        {
-            int from = terms.NightShiftDegree + 1 ?? 0, to = from == 0 ? 0 : 2;
-            yield return new($"night shifts of degree {to}", Names("night_shift_kms", from, to), m => m with { NightShiftDegree = to })
-            {
-                Course = _ => 1,
-                Absorbed = [z => z],
-                SkipsFirstNight = true,
-            };
         }
 
         if (!terms.ProfileWidth)

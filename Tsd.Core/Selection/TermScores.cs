@@ -43,7 +43,7 @@ internal sealed class TermScores
         int[] tested = Places(candidate.Terms), known = [.. Places(present.Select(name => name == "scale" && !trial.Choice.SharesScale ? "continuum_0" : name)).Except(tested)];
         bool shared = trial.Terms[pieces[0].Jacobian.Terms[tested[0]]].Shared;
         (double gain, int freedom) = (0, 0);
-        for (int night = candidate.SkipsFirstNight ? 1 : 0; night < trial.Scene.Nights.Length; night++)
+        for (int night = 0; night < trial.Scene.Nights.Length; night++)
         {
             int[] exposures = [.. trial.Scene.ExposuresOf(night)];
             (double Score, double Curvature)[][][] sums = Array.ConvertAll(pieces, piece => Array.ConvertAll(exposures, j => Conditional(piece, j, known, tested)));

@@ -32,6 +32,12 @@ internal sealed class StartingPoint(StartingValues given, Workers workers)
         {
         }
 
+        // Exposures see the star past the ends of its given wavelengths. Left as a guess there, it would pull the other values off.
+        if (given.Star is not null && given.OpticalDepth is not null && model.Free.HasFlag(Unknowns.Star))
+        {
+            new NewtonSolver { MaxSteps = 3 }.Solve(new SolverProblem(state, new GaussNewton(state, Unknowns.Star, workers)));
+        }
+
         for (int p = 0; p < model.Pieces.Length; p++)
         {
             state.Values.AsSpan(Scale(model, p)).CopyTo(state.Centre.AsSpan(Scale(model, p)));

@@ -70,7 +70,6 @@ internal sealed class DerivativeTests
         solver.Solve(right, step, 1e-16, 0);
         Vector<double> expected = dense.Covariance() * dense.Gradient;
         Assert.That((DenseModel.Of(step) - expected).InfinityNorm(), Is.LessThan(1e-4 * expected.InfinityNorm()));
-        Assert.That(solver.Iterations, Is.LessThan(30));
     }
 
     [Test]

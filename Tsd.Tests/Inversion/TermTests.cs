@@ -37,7 +37,7 @@ internal sealed class TermTests
         Assert.That(trial.Result.Terms, Does.Contain(term));
         Assert.That(trial.Result.Converged, Is.True);
         Assert.That(trial.Result.ChiSquarePerPoint, Is.LessThan(1.05));
-        Assert.That(trial.Score.Rms, Is.LessThan((term == "night shifts" ? 2 : 1.35) * Clean.Value.Score.Rms));
+        Assert.That(trial.Score.Rms, Is.LessThan(1.35 * Clean.Value.Score.Rms));
     }
 
     [Test]
