@@ -7,7 +7,7 @@ namespace Tsd.Experiments;
 /// <summary>The equivalents of the paper's Table 2 and of its figure of CC against the number of transits.</summary>
 internal sealed class PaperExperiment : Experiment
 {
-    private readonly Func<int[]> nights, segments;
+    private readonly Func<int[]> nights, alternatingNights, segments;
     private readonly Func<int> sweeps, seed;
     private readonly Func<string> figure;
 
@@ -15,6 +15,7 @@ internal sealed class PaperExperiment : Experiment
         : base("paper", "RMS and CC for each segment and number of transits, with both schemes on the same cubes.")
     {
         nights = Setting<int[]>("--nights", [2, 3, 4, 5, 6, 7], "The numbers of transits. The table shows the first and the last.");
+        alternatingNights = Setting<int[]>("--alternating-nights", [2, 4, 7], "Those of them that the alternating scheme, which takes nearly all the time, also gets.");
         segments = Setting<int[]>("--segments", [.. Enumerable.Range(0, 18)], "The segments of CRIRES+.");
         sweeps = Setting("--sweeps", 1000, "The alternating scheme's limit.");
         seed = Setting("--seed", 1, "The simulation's seed.");
@@ -27,7 +28,7 @@ internal sealed class PaperExperiment : Experiment
         Outcome[] outcomes = [.. nights().Order().SelectMany(count =>
         {
             SimulatedTransits made = Simulator.Run(new SimulationSettings { Seed = seed(), Nights = count, Segments = segments() });
-            return schemes.Select(scheme => Invert(made, scheme));
+            return schemes.Take(alternatingNights().Contains(count) ? 2 : 1).Select(scheme => Invert(made, scheme));
         })];
 
         Markdown.Paragraph($"The paper's model, seed {seed()}, at most {sweeps()} alternating sweeps, {Environment.ProcessorCount} threads. Each cell is 10⁴·RMS / CC.");
@@ -67,8 +68,9 @@ internal sealed class PaperExperiment : Experiment
             (line.LineWidth, line.MarkerSize, line.LinePattern) = (2, 8, index == 0 ? LinePattern.Solid : LinePattern.Dashed);
         }
 
+        plot.Font.Set("DejaVu Sans");
         plot.XLabel("Transits");
-        plot.YLabel($"CC of recovered and true P, mean of {segments().Length} segments");
+        plot.YLabel($"Mean CC of {segments().Length} segments");
         plot.Axes.Bottom.TickGenerator = new ScottPlot.TickGenerators.NumericFixedInterval(1);
         plot.Axes.SetLimitsY(0, 1);
         plot.ShowLegend(Alignment.LowerRight);
