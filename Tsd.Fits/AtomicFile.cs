@@ -9,7 +9,7 @@ internal static class AtomicFile
     public static void Write(string path, Action<Stream> write, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        string target = CheckTarget(path);
+        string target = Target(path);
         if (IsDevice(target))
         {
             using var device = new FileStream(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
@@ -17,8 +17,8 @@ internal static class AtomicFile
             return;
         }
 
-        string temporary = Path.Combine(Path.GetDirectoryName(target)!, $".tsd-{Guid.NewGuid():N}.tmp");
-        var file = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 18);
+        FileStream file = CreateBeside(target, path, FileOptions.None);
+        string temporary = file.Name;
         try
         {
             // Deleting at the moment of cancellation leaves nothing behind even if the process ends before this thread notices.
@@ -39,18 +39,12 @@ internal static class AtomicFile
     }
 
     /// <summary>The file that writing to a path would replace.</summary>
-    /// <exception cref="IOException">The path is a folder, or its folder does not exist.</exception>
+    /// <exception cref="IOException">The path is a folder, or its folder does not exist or cannot be written to.</exception>
     public static string CheckTarget(string path)
     {
-        string target = Resolve(path);
-        if (Directory.Exists(target))
-        {
-            throw new IOException($"{path}: This is a folder; name a file to write.");
-        }
-
-        return IsDevice(target) || Directory.Exists(Path.GetDirectoryName(target))
-            ? target
-            : throw new DirectoryNotFoundException($"{path}: The folder {Path.GetDirectoryName(path)} does not exist.");
+        string target = Target(path);
+        using FileStream? probe = IsDevice(target) ? null : CreateBeside(target, path, FileOptions.DeleteOnClose);
+        return target;
     }
 
     /// <summary>The full path with every symbolic link followed.</summary>
@@ -64,6 +58,25 @@ internal static class AtomicFile
 
         file = new FileInfo(Path.Combine(Resolve(folder), file.Name));
         return file.LinkTarget is null ? file.FullName : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+    }
+
+    private static string Target(string path) =>
+        Resolve(path) is var target && !Directory.Exists(target) ? target : throw new IOException($"{path}: This is a folder; name a file to write.");
+
+    private static FileStream CreateBeside(string target, string path, FileOptions options)
+    {
+        try
+        {
+            return new FileStream(Path.Combine(Path.GetDirectoryName(target)!, $".tsd-{Guid.NewGuid():N}.tmp"), FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 18, options);
+        }
+        catch (DirectoryNotFoundException e)
+        {
+            throw new DirectoryNotFoundException($"{path}: The folder {Path.GetDirectoryName(path)} does not exist.", e);
+        }
+        catch (UnauthorizedAccessException e)
+        {
+            throw new IOException($"{path}: There is no permission to write in this folder.", e);
+        }
     }
 
     // Renaming onto /dev/null would replace the device itself.
