@@ -11,6 +11,9 @@ internal sealed class HtmlReport(TextWriter page, ReportContent content, Cancell
     // With more segments than this, each is folded until it is asked for.
     private const int MostUnfolded = 3;
 
+    // As many as the style sheet's height of a table shows.
+    private const int RowsInView = 13;
+
     private readonly InversionResult result = content.Result;
 
     public static void Write(string path, ReportContent content, CancellationToken cancellationToken) => AtomicFile.Write(
@@ -56,9 +59,14 @@ internal sealed class HtmlReport(TextWriter page, ReportContent content, Cancell
     private void WriteStatus()
     {
         page.WriteLine($"<div class='status{(result.Converged ? "" : " bad")}'>{string.Concat(ResultSummary.Sentences(result).Select(s => $"<p>{Text(s)}</p>"))}</div>");
-        if (result.Warnings.Count > 0)
+        WriteWarnings([.. result.Warnings]);
+    }
+
+    private void WriteWarnings(string[] warnings)
+    {
+        if (warnings.Length > 0)
         {
-            page.WriteLine($"<div class='status caution'><b>{Words.Count(result.Warnings.Count, "warning")}</b><ul>{string.Concat(result.Warnings.Select(w => $"<li>{Text(w)}</li>"))}</ul></div>");
+            page.WriteLine($"<div class='status caution'><b>{Words.Count(warnings.Length, "warning")}</b><ul>{string.Concat(warnings.Select(w => $"<li>{Text(w)}</li>"))}</ul></div>");
         }
     }
 
@@ -96,6 +104,7 @@ internal sealed class HtmlReport(TextWriter page, ReportContent content, Cancell
         // A link to something inside a folded section unfolds it.
         page.WriteLine($"<details{(result.Segments.Count <= MostUnfolded ? " open" : "")}><summary>{Text(label)}</summary><div id='segment-{s}' style='scroll-margin-top:3em'>");
         page.WriteLine($"<p class='note'>{Text(ResultSummary.Smoothing(segment))}</p>");
+        WriteWarnings(result.Segments.Count > 1 ? [.. ResultSummary.WarningsOn(result, content.SegmentNumbers[s])] : []);
         var spectra = new SpectrumCharts(content, s);
         var images = new DataImages(content, s);
         WriteChart(spectra.Planet(), 280);
@@ -132,6 +141,6 @@ internal sealed class HtmlReport(TextWriter page, ReportContent content, Cancell
             page.WriteLine($"<tr>{string.Concat(row.Select((cell, i) => linked && i == 0 ? $"<td><a href='#segment-{s}'>segment {Text(cell)}</a></td>" : $"<td>{Text(cell)}</td>"))}</tr>");
         }
 
-        page.WriteLine("</table></div>");
+        page.WriteLine(rows.Length > 1 + RowsInView ? $"</table></div><p class='note'>{rows.Length - 1} rows; the table scrolls.</p>" : "</table></div>");
     }
 }

@@ -43,6 +43,13 @@ internal static partial class ResultSummary
         Warnings = [.. result.Warnings.Select(warning => SegmentList().Replace(warning, list => string.Join(", ", Expand(list.Value).Select(s => segments[s]))))],
     };
 
+    /// <summary>The warnings that name one segment, without their list of segments.</summary>
+    public static IEnumerable<string> WarningsOn(InversionResult result, string segment) =>
+        from warning in result.Warnings
+        let list = SegmentList().Match(warning)
+        where list.Success && Expand(list.Value).Any(s => $"{s}" == segment)
+        select warning[(list.Index + list.Length + 1)..].Trim();
+
     /// <summary>Each segment's number in the cube that it came from.</summary>
     public static string[] SegmentNumbers(InversionResult result) =>
         result.Settings.GetValueOrDefault(SegmentsSetting)?.Split(',') is { } numbers && numbers.Length == result.Segments.Count ? numbers : [.. result.Segments.Select((_, s) => $"{s}")];
@@ -77,6 +84,6 @@ internal static partial class ResultSummary
     private static IEnumerable<int> Expand(string list) =>
         list.Split(", ").Select(run => Array.ConvertAll(run.Split(" to "), int.Parse)).SelectMany(ends => Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
 
-    [GeneratedRegex("(?<=^Segments? )[0-9]+((, | to )[0-9]+)*(?=:)")]
+    [GeneratedRegex("(?<=^Segments? )[0-9]{1,4}((, | to )[0-9]{1,4})*(?=:)")]
     private static partial Regex SegmentList();
 }

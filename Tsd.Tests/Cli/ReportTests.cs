@@ -79,6 +79,11 @@ public sealed class ReportTests : ScratchFixture
         ResultSummary.Renumber(Examples.Result() with { Warnings = ["Segments 0 to 2: A at 1 to 2: B.", "Segment 1: C.", "Night 1: D."] }, [7, 4, 9]).Warnings,
         Is.EqualTo(new[] { "Segments 7, 4, 9: A at 1 to 2: B.", "Segment 4: C.", "Night 1: D." }));
 
+    [Test]
+    public void A_segment_repeats_its_own_warnings() => Assert.That(
+        ResultSummary.WarningsOn(Examples.Result() with { Warnings = ["Segments 0 to 2, 5: A.", "Segment 11: B.", "Segment 1: C.", "D."] }, "1"),
+        Is.EqualTo(new[] { "A.", "C." }));
+
     private string Page(ReportContent content)
     {
         HtmlReport.Write(Folder.PathOf("report.html"), content, CancellationToken.None);
