@@ -35,7 +35,7 @@ internal static class CardFormatter
     {
         bool logical => logical ? "T" : "F",
         int or long => Convert.ToString(value, CultureInfo.InvariantCulture)!,
-        double real when double.IsFinite(real) => real.ToString(double.IsInteger(real) && Math.Abs(real) < 1e15 ? "F1" : "R", CultureInfo.InvariantCulture),
+        double real when double.IsFinite(real) => real.ToString(double.IsInteger(real) && Math.Abs(real) < 1e19 ? "F1" : "R", CultureInfo.InvariantCulture),
         _ => "",
     };
 

@@ -44,17 +44,16 @@ public sealed class ReportTests : ScratchFixture
     }
 
     [Test]
-    public void Ticks_lie_in_range_and_their_labels_say_where() => Gen.Select(Gen.Double[-3000, 3000], Gen.Double[-3, 3]).Sample(
-        (low, exponent) =>
+    public void Ticks_lie_in_range_and_their_labels_say_where() => Gen.Select(Gen.Double[-3000, 3000], Gen.Double[-3, 3]).Holds(
+        500,
+        drawn =>
         {
+            var (low, exponent) = drawn;
             var range = new Interval(low, low + Math.Pow(10, exponent));
             (double Value, string Label)[] ticks = [.. SvgChart.Ticks(range, 6)];
             return ticks.Length is >= 2 and <= 7 && ticks.All(t => range.Fraction(t.Value) is >= -1e-6 and <= 1
                 && Math.Abs(double.Parse(t.Label, System.Globalization.CultureInfo.InvariantCulture) - t.Value) < 1e-6 * range.Length);
-        },
-        seed: "0N0XIzNsQ0O2",
-        iter: 500,
-        threads: 1);
+        });
 
     [Test]
     public void An_image_decodes_to_its_colours()

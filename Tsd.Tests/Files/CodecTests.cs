@@ -39,17 +39,17 @@ public sealed class CodecTests : ScratchFixture
             Gen.String[Gen.Char["ab '&/=χ\\"], 0, 200].Select(text => (object)(text + ".")),
             Gen.Double.Where(double.IsFinite).Select(x => (object)x),
             Gen.Long.Select(x => (object)x),
+            Gen.Select(Gen.Int[-9999, 9999], Gen.Int[10, 20], (digits, power) => (object)(digits * Math.Pow(10, power))),
             Gen.Bool.Select(x => (object)x));
-        Gen.Select(Gen.OneOf("X", "LONGNAME", "ESO DET SEQ1 DIT"), values).Sample(
-            (key, value) =>
+        Gen.Select(Gen.OneOf("X", "LONGNAME", "ESO DET SEQ1 DIT"), values).Holds(
+            2000,
+            drawn =>
             {
+                var (key, value) = drawn;
                 string[] lines = [.. CardFormatter.Format(new FitsCard(key, value, "note"))];
                 FitsCard card = CardParser.Parse(lines).Single();
                 return lines.All(line => line.Length == 80) && card.Key == key && value.Equals(card.Value is string text ? AsciiText.Unescape(text) : card.Value);
-            },
-            seed: "0N0XIzNsQ0O2",
-            iter: 2000,
-            threads: 1);
+            });
     }
 
     [Test]

@@ -91,15 +91,14 @@ public sealed class TextInputTests : ScratchFixture
 
     [Test]
     public void Numbers_survive_any_separator_and_decimal_mark() =>
-        Gen.Select(Gen.Double[-1e7, 1e7].Array[2, 6], Gen.OneOf(" ", "   ", "\t", ";", "; ", ", "), Gen.OneOf<string>("", "de-DE", "sv-SE")).Sample(
-            (values, separator, culture) =>
+        Gen.Select(Gen.Double[-1e7, 1e7].Array[2, 6], Gen.OneOf(" ", "   ", "\t", ";", "; ", ", "), Gen.OneOf<string>("", "de-DE", "sv-SE")).Holds(
+            300,
+            drawn =>
             {
+                var (values, separator, culture) = drawn;
                 string text = string.Join('\n', values.Select((v, i) => string.Create(new CultureInfo(culture), $"{600.25 + i}{separator}{v}")));
                 return Spectrum.Read(Folder.Write("t.txt", text)).Values.Span.SequenceEqual(values);
-            },
-            seed: "0N0XIzNsQ0O2",
-            iter: 300,
-            threads: 1);
+            });
 
     [Test]
     public void A_spectrum_is_read_from_a_molecfit_table_or_an_image()
