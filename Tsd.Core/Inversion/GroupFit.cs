@@ -7,7 +7,7 @@ internal sealed class GroupFit
 {
     private readonly InversionSettings settings;
     private readonly ProgressMeter meter;
-    private readonly Fit fit;
+    private readonly RunningFit fit;
     private readonly PilotFit pilot;
     private double share;
     private string stage = "Choosing the model";
@@ -28,7 +28,7 @@ internal sealed class GroupFit
             settings.StarRegularizer ?? Tikhonov.FirstOrder(10),
             settings.TelluricRegularizer,
             Array.ConvertAll(pieces, piece => settings.PlanetRegularizer ?? RegularizationSearch.Pilot(piece)));
-        fit = new Fit(FreshState(terms with { DeferTellurics = true }), settings.Solvers, workers) { InitialGuess = state => start.Apply(state, telluricShare: 0.5), Stepped = Report };
+        fit = new RunningFit(FreshState(terms with { DeferTellurics = true }), settings.Solvers, workers) { InitialGuess = state => start.Apply(state, telluricShare: 0.5), Stepped = Report };
         pilot = new PilotFit(settings, fit, FreshState, sharedSource);
 
         FitState FreshState(ModelTerms choice)

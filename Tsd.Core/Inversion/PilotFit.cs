@@ -5,7 +5,7 @@ namespace Tsd;
 /// <param name="fit">The fit.</param>
 /// <param name="freshState">Gives a state at the starting point of a model.</param>
 /// <param name="sharedSource">The fit of other pieces whose shared terms these take over, if any.</param>
-internal sealed class PilotFit(InversionSettings settings, Fit fit, Func<ModelTerms, FitState> freshState, FitState? sharedSource)
+internal sealed class PilotFit(InversionSettings settings, RunningFit fit, Func<ModelTerms, FitState> freshState, FitState? sharedSource)
 {
     private const int MostRounds = 20, MostMaskRounds = 3, StepsInRound = 10;
     private const double Tolerance = 100;

@@ -10,7 +10,7 @@ public sealed record AlternatingScheme : IIterationScheme
     public double Tolerance { get; init => field = Require.Positive(value, nameof(Tolerance)); } = 1e-4;
 
     /// <inheritdoc/>
-    public StopReason Iterate(Fit fit)
+    public StopReason Iterate(RunningFit fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
         fit.Restart();

@@ -7,5 +7,5 @@ public interface IIterationScheme
     int MaxPilotSteps => 200;
 
     /// <summary>Iterates until the fit is done. It may be called for several fits at once.</summary>
-    StopReason Iterate(Fit fit);
+    StopReason Iterate(RunningFit fit);
 }

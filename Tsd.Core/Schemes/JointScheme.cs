@@ -13,7 +13,7 @@ public sealed record JointScheme : IIterationScheme
     int IIterationScheme.MaxPilotSteps => MaxSteps;
 
     /// <inheritdoc/>
-    public StopReason Iterate(Fit fit)
+    public StopReason Iterate(RunningFit fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
         while (fit.Steps < MaxSteps)

@@ -1,7 +1,7 @@
 namespace Tsd;
 
 /// <summary>A fit in progress, as an <see cref="IIterationScheme"/> drives it. Unknowns that are held, or that the model lacks, are passed over.</summary>
-public sealed class Fit
+public sealed class RunningFit
 {
     private static readonly Unknowns[] PaperOrder = [Unknowns.Star, Unknowns.Scale, Unknowns.ExposureTerms, Unknowns.Tellurics, Unknowns.Planet];
 
@@ -11,7 +11,7 @@ public sealed class Fit
     private double[] previous = [];
     private double chiSquare = double.NaN;
 
-    internal Fit(FitState state, IReadOnlyDictionary<Unknowns, ISolver> solvers, Workers workers)
+    internal RunningFit(FitState state, IReadOnlyDictionary<Unknowns, ISolver> solvers, Workers workers)
     {
         (this.solvers, Workers) = (solvers, workers);
         Delegated = solvers.Keys.Aggregate(Unknowns.None, (all, one) => all | one) & state.Model.Free;

@@ -1,0 +1,34 @@
+using System.Text.RegularExpressions;
+
+namespace Tsd.Tests;
+
+/// <summary>Keeps the manual in step with the code.</summary>
+internal sealed partial class DocsTests
+{
+    [Test]
+    public void The_guides_code_is_taken_from_the_samples()
+    {
+        static string Unindented(string text) => string.Join('\n', text.Split('\n').Select(line => line.Trim()));
+        string samples = Unindented(string.Concat(Directory.GetFiles(Path.Combine(SharedData.Root, "samples", "Tsd.Samples"), "*.cs").Select(File.ReadAllText)));
+        string[] blocks = [.. CodeBlock().Matches(File.ReadAllText(Path.Combine(SharedData.Root, "docs", "extending.md"))).Select(match => Unindented(match.Groups[1].Value))];
+        Assert.That(blocks, Is.Not.Empty);
+        Assert.That(blocks.Where(block => !samples.Contains(block, StringComparison.Ordinal)), Is.Empty);
+    }
+
+    [Test]
+    public void Every_link_leads_to_a_file()
+    {
+        IEnumerable<string> targets =
+            from page in Directory.GetFiles(Path.Combine(SharedData.Root, "docs"), "*.md").Append(Path.Combine(SharedData.Root, "README.md"))
+            from link in LocalLink().Matches(File.ReadAllText(page))
+            select Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value);
+        Assert.That(targets, Is.Not.Empty);
+        Assert.That(targets.Where(target => !Path.Exists(target)), Is.Empty);
+    }
+
+    [GeneratedRegex("```csharp\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex CodeBlock();
+
+    [GeneratedRegex(@"\]\(([^:#)]+)[#)]")]
+    private static partial Regex LocalLink();
+}
