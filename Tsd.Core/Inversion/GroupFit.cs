@@ -1,4 +1,5 @@
 using Tsd.Regularization;
+using Tsd.Regularization.Banded;
 
 namespace Tsd;
 
@@ -47,10 +48,13 @@ internal sealed class GroupFit
 
     private bool ChoosesRegularization => settings.PlanetRegularizer is null && State.Model.Free.HasFlag(Unknowns.Planet);
 
+    private IEnumerable<Range> DetailTerms => State.Model.TermsOf(State.Model.Free).Where(t => State.Model.Terms[t].ActsOnDetail)
+        .SelectMany(t => State.Model.Pieces.Select((_, p) => State.Model.Term(p, t))).Distinct();
+
     /// <summary>Runs the pilot fits.</summary>
     public GroupFit Explore(bool selects)
     {
-        pilot.Run(selects, ChoosesRegularization);
+        pilot.Run(selects, ChoosesRegularization || DetailTerms.Any());
         return this;
     }
 
@@ -69,11 +73,38 @@ internal sealed class GroupFit
         }
 
         stage = "Fitting";
+        (double[] centre, double[] precision) = ([.. State.Centre], [.. State.Precision]);
+        AnchorDetailTerms();
         StopReason reason = settings.Scheme.Iterate(fit);
-        Advance("Finding the errors", 0.5);
+        FitState anchored = DetailTerms.Any() ? State.For(State.Model) : State;
+        foreach (Range term in DetailTerms)
+        {
+            centre.AsSpan(term).CopyTo(State.Centre.AsSpan(term));
+            precision.AsSpan(term).CopyTo(State.Precision.AsSpan(term));
+        }
+
+        Advance(stage = settings.FindsErrors ? "Finding the errors" : stage, 0.5);
         PieceErrors[]? errors = settings.FindsErrors ? new Posterior(State, fit.BorrowSystem(), fit.Workers).Errors() : null;
-        Advance("Finding the errors", 1);
-        return new GroupSolution(State, reason, [.. fit.History], errors);
+        Advance(stage, 1);
+        return new GroupSolution(State, anchored, reason, [.. fit.History], errors);
+    }
+
+    // Together with the noise in F and τ, these terms can fit noise along valleys that are all but flat, where Gauss-Newton crawls. So each value gets a
+    // prior at its rough estimate, as narrow as its own error. The errors and the likelihood go without it.
+    private void AnchorDetailTerms()
+    {
+        if (!DetailTerms.Any())
+        {
+            return;
+        }
+
+        NormalSystem system = fit.BorrowSystem();
+        system.Linearize();
+        foreach (Range term in DetailTerms)
+        {
+            State.Values.AsSpan(term).CopyTo(State.Centre.AsSpan(term));
+            Kernels.AddScaled(system.Curvature.AsSpan(term), 1, State.Precision.AsSpan(term));
+        }
     }
 
     // Nobody knows the number of steps in advance. This does about half of the work in ten steps, and still moves after a thousand.
@@ -85,10 +116,3 @@ internal sealed class GroupFit
         share *= 1 - partOfRest;
     }
 }
-
-/// <summary>The outcome for pieces that were fitted together.</summary>
-/// <param name="State">The fitted values.</param>
-/// <param name="StopReason">Why the scheme stopped.</param>
-/// <param name="History">Its steps.</param>
-/// <param name="Errors">Each piece's variances, where they were found.</param>
-internal sealed record GroupSolution(FitState State, StopReason StopReason, IterationRecord[] History, PieceErrors[]? Errors);

@@ -11,9 +11,9 @@ internal static class ResidualStructure
     public static string? Describe(IEnumerable<(double FromNm, double ToNm, double Excess)> places)
     {
         (double FromNm, double ToNm, double Excess)[] all = [.. places];
-        IEnumerable<string> worst = all.OrderByDescending(place => place.Excess).Take(Named).OrderBy(place => place.FromNm).Select(place => Invariant($"{place.FromNm:F2}-{place.ToNm:F2}"));
+        IEnumerable<string> worst = all.OrderByDescending(place => place.Excess).Take(Named).OrderBy(place => place.FromNm).Select(place => Invariant($"{Math.Floor(100 * place.FromNm) / 100:F2}-{Math.Ceiling(100 * place.ToNm) / 100:F2}"));
         return all.Length == 0 ? null
-            : $"The residuals still hold structure at {string.Join(", ", worst)} nm (observer's frame){(all.Length > Named ? $" and in {all.Length - Named} more places" : "")}. Do not trust the spectra there.";
+            : $"The residuals still hold structure at {string.Join(", ", worst)} nm (observer's frame){(all.Length > Named ? $", the worst of {all.Length} places" : "")}. Do not trust the spectra there.";
     }
 
     /// <summary>The median over the columns of χ² per datum. Its floor keeps the rounding in noise-free data from counting.</summary>

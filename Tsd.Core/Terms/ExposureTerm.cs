@@ -17,6 +17,9 @@ internal abstract record ExposureTerm
     /// <summary>Whether <see cref="Derivative"/> is that of the model after the instrument's drift and width have acted.</summary>
     public virtual bool AfterProfile => false;
 
+    /// <summary>Whether the term acts on the detail of a fitted spectrum, and so on the noise in that too.</summary>
+    public virtual bool ActsOnDetail => AfterProfile;
+
     /// <summary>Whether a night's exposures all have one value.</summary>
     public virtual bool OnePerNight => false;
 

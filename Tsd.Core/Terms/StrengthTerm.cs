@@ -9,6 +9,8 @@ internal sealed record StrengthTerm(int Component, string Label) : ExposureTerm
 
     public override double PriorSigma => 0.5;
 
+    public override bool ActsOnDetail => true;
+
     public override void Apply(RowSettings settings, double value) => settings.Paths[Component] *= value;
 
     public override void Derivative(ExposureRow row, Span<double> destination)

@@ -16,7 +16,7 @@ internal sealed class Repeater(Solution solution, int seed, Workers workers)
         {
             FitModel model = group.State.Model;
             PieceModel[] pieces = [.. model.Pieces.Select((piece, p) => piece with { Data = piece.Data.WithFlux(NoisyModel(group.State, p, index)) })];
-            var fit = new RunningFit(group.State.For(model.With(pieces)), solution.Settings.Solvers, workers);
+            var fit = new RunningFit(group.Anchored.For(model.With(pieces)), solution.Settings.Solvers, workers);
             converged &= solution.Settings.Scheme.Iterate(fit) == StopReason.Converged;
             for (int p = 0; p < pieces.Length; p++)
             {
