@@ -25,7 +25,7 @@ public sealed class KpVsysMap
         InversionResult result, Spectrum template, IReadOnlyList<double> velocitiesKms, IReadOnlyList<double>? kpKms = null, CancellationToken cancellationToken = default)
     {
         Solution solution = Solution.Of(result);
-        Exposure[] exposures = solution.Groups[0].State.Model.Scene.Exposures;
+        Exposure[] exposures = solution.State.Model.Scene.Exposures;
         double expected = solution.Cube.System.Find("k_planet_kms") is > 0 and double given ? given : FromPhases(exposures);
         double[] rows = [.. kpKms?.Select(kp => Require.Between(kp, -1000, 1000, nameof(kpKms))) ?? Enumerable.Range(0, 41).Select(k => expected * k / 20)];
         var workers = new Workers(solution.Settings.Threads, cancellationToken);

@@ -17,19 +17,21 @@ internal sealed class PieceLikelihood
     /// <param name="state">The fit, with a grey planet.</param>
     /// <param name="p">The piece's place in the model.</param>
     /// <param name="prior">The priors on all but the planet.</param>
-    /// <param name="pull">Their Q(x − centre).</param>
+    /// <param name="vectors">Their Q(x − centre); and a gradient and a diagonal that hold the priors alone, in which this piece's spectra are filled in.</param>
     /// <param name="detail">How much of the exposure terms is integrated out.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <param name="border">This piece's share of the exposure terms' normal equations.</param>
-    public PieceLikelihood(FitState state, int p, Prior prior, double[] pull, BorderDetail detail, CancellationToken cancellation, out BorderShare border)
+    public PieceLikelihood(FitState state, int p, Prior prior, (double[] Pull, double[] Gradient, double[] Diagonal) vectors, BorderDetail detail,
+        CancellationToken cancellation, out BorderShare border)
     {
         FitModel model = state.Model;
         (Piece, Unknowns nuisance) = (model.Pieces[p], model.Free & ~Unknowns.Planet);
         var system = new PieceSystem(model, p, nuisance | Unknowns.Planet, nuisance, cancellation);
-        double[] gradient = new double[model.Size], diagonal = new double[model.Size];
+        (double[] pull, double[] gradient, double[] diagonal) = vectors;
+        Range own = model.Star(p).Start..model.Tellurics(p).End;
         system.Accumulate(state.Values, system.Jacobian.Terms.Select(t => TermCourses.Of(state, p, t, nuisance | Unknowns.Planet, detail).Exact), gradient, diagonal);
-        TensorPrimitives.MultiplyAdd<double>(diagonal, 100 * StepControl.Floor, state.Precision, diagonal);
-        TensorPrimitives.Subtract<double>(gradient, pull, gradient);
+        TensorPrimitives.MultiplyAdd<double>(diagonal.AsSpan(own), 100 * StepControl.Floor, state.Precision.AsSpan(own), diagonal.AsSpan(own));
+        TensorPrimitives.Subtract<double>(gradient.AsSpan(own), pull.AsSpan(own), gradient.AsSpan(own));
 
         double[][] columns = couplings = new double[system.Border.Columns.Length][];
         if (!system.Decompose(diagonal, _ => prior[model.Star(p)], (c, nodes) => columns[c] = nodes[Piece.Nodes..]))

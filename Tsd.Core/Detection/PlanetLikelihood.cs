@@ -9,7 +9,7 @@ namespace Tsd;
 /// </summary>
 public sealed class PlanetLikelihood
 {
-    private readonly GroupLikelihood[] groups;
+    private readonly MarginalForm form;
     private readonly PieceModel[] pieces;
     private readonly WavelengthMedium medium;
     private readonly int threads;
@@ -26,16 +26,15 @@ public sealed class PlanetLikelihood
     /// <summary>With another orbit, only the courses of the exposure terms that the spectra can mimic are integrated out, which is much quicker.</summary>
     internal PlanetLikelihood(Solution solution, Exposure[]? otherOrbit, Workers workers)
     {
-        Scene scene = solution.Groups[0].State.Model.Scene;
+        Scene scene = solution.State.Model.Scene;
         if (scene.Sides.Length == 0)
         {
             throw new ArgumentException("No exposure is in transit, so the data say nothing about the planet.");
         }
 
         BorderDetail detail = otherOrbit is null ? BorderDetail.EveryExposure : BorderDetail.Covariance;
-        Workers inner = solution.Groups.Length == 1 ? workers : workers.Single;
-        groups = workers.Map(solution.Groups.Length, g => new GroupLikelihood(solution.Groups[g].State, solution.NoiseScales, otherOrbit ?? scene.Exposures, detail, inner));
-        (pieces, medium, threads) = ([.. groups.SelectMany(group => group.Pieces.Select(piece => piece.Piece))], solution.Cube.Medium, workers.Threads);
+        form = new MarginalForm(solution.State, solution.NoiseScales, otherOrbit ?? scene.Exposures, detail, workers);
+        (pieces, medium, threads) = ([.. form.Pieces.Select(piece => piece.Piece)], solution.Cube.Medium, workers.Threads);
     }
 
     /// <summary>ln L of a model, less that of a grey planet of the photometric depth.</summary>
@@ -86,13 +85,12 @@ public sealed class PlanetLikelihood
         Dictionary<NodeGrid, double[]> values = pieces.Index().ToDictionary(
             pair => pair.Item.Grid, pair => samplers[pair.Index].Sample(pair.Item.Grid.WavelengthsNm, velocityKms / PhysicalConstants.SpeedOfLightKms));
         double mean = values.Values.SelectMany(nodes => nodes).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average();
-        (double Score, double Curvature)[] parts = Array.ConvertAll(groups, group => group.Evaluate(piece =>
+        return form.Evaluate(piece =>
         {
             double[] departure = Array.ConvertAll(values[piece.Grid], value => (double.IsFinite(value) ? value : mean) - (level ?? mean));
             piece.Scene.Resampler.Fit(departure, departure);
             return departure;
-        }));
-        return (parts.Sum(part => part.Score), parts.Sum(part => part.Curvature));
+        });
     }
 
     private ArgumentException Outside(Spectrum spectrum) => new(string.Concat(

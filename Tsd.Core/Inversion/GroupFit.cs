@@ -24,7 +24,7 @@ internal sealed class GroupFit
     {
         (this.settings, this.meter, this.share) = (settings, meter, share);
         var levels = FluxLevels.Measure(pieces, workers);
-        var start = new StartingPoint(settings.Start, workers);
+        var start = new StartingPoint(sharedSource is not null && terms.SharesScale ? settings.Start.WithScaleOf(sharedSource) : settings.Start, workers);
         var regularizers = new Regularizers(
             settings.StarRegularizer ?? Tikhonov.FirstOrder(10),
             settings.TelluricRegularizer,
@@ -41,26 +41,21 @@ internal sealed class GroupFit
         }
     }
 
-    public FitState State => fit.State;
-
     /// <summary>Why each term was added.</summary>
     public IReadOnlyList<string> Reasons => pilot.Reasons;
+
+    private FitState State => fit.State;
 
     private bool ChoosesRegularization => settings.PlanetRegularizer is null && State.Model.Free.HasFlag(Unknowns.Planet);
 
     private IEnumerable<Range> DetailTerms => State.Model.TermsOf(State.Model.Free).Where(t => State.Model.Terms[t].ActsOnDetail)
         .SelectMany(t => State.Model.Pieces.Select((_, p) => State.Model.Term(p, t))).Distinct();
 
-    /// <summary>Runs the pilot fits.</summary>
-    public GroupFit Explore(bool selects)
+    /// <summary>Runs the pilot fits, chooses the regularisation, runs the scheme, and finds the errors.</summary>
+    /// <param name="selects">Whether terms may be added.</param>
+    public GroupSolution Run(bool selects)
     {
         pilot.Run(selects, ChoosesRegularization || DetailTerms.Any());
-        return this;
-    }
-
-    /// <summary>Chooses the regularisation, runs the scheme, and finds the errors.</summary>
-    public GroupSolution Finish()
-    {
         if (ChoosesRegularization)
         {
             Advance(stage = "Choosing the regularisation", 0.05);

@@ -1,8 +1,8 @@
 namespace Tsd;
 
 /// <summary>
-/// One run, from cube to result. Segments that share S and D are fitted together. With a continuum each they share no more than the humidity, which a
-/// few probes then fix, so the others are fitted one by one and working memory follows the segments in progress.
+/// One run, from cube to result. The paper's model fits all segments together. Otherwise a few probes choose the terms and fix the values that all
+/// segments share, and the others are fitted one by one, so that working memory follows the segments in progress.
 /// </summary>
 internal sealed class InversionRun(InversionSettings settings, TransitCube cube, ProgressMeter meter, Workers workers)
 {
@@ -45,21 +45,16 @@ internal sealed class InversionRun(InversionSettings settings, TransitCube cube,
     private (GroupSolution[], IReadOnlyList<string>) Solve(PieceModel[][] segments)
     {
         ModelTerms terms = settings.Terms with { PieceOffsets = !settings.IsAutomatic };
-        PieceModel[][] probes = settings.IsAutomatic || !terms.SharesScale ? ProbeChoice.Among(segments, workers) : segments, others = [.. segments.Except(probes)];
+        bool together = settings.Solvers.GetValueOrDefault(Unknowns.Scale) is { HoldsValues: false } || (!settings.IsAutomatic && terms.SharesScale);
+        PieceModel[][] probes = together ? segments : ProbeChoice.Among(segments, workers), others = [.. segments.Except(probes)];
         double each = FitShare / segments.Length;
-        GroupFit? probed = Group(probes, terms, null, each * probes.Length, workers).Explore(settings.IsAutomatic);
-        (terms, IReadOnlyList<string> reasons) = (probed.State.Model.Choice, probed.Reasons);
-        if (others.Length > 0 && terms.SharesScale)
-        {
-            probed = null;
-            return ([Group(segments, terms, null, each * others.Length, workers).Explore(selects: false).Finish()], reasons);
-        }
-
-        GroupSolution first = probed.Finish();
-        probed = null;
-        return ([first, .. workers.Map(others.Length, s => Group([others[s]], terms, first.State, each, workers.Single).Explore(selects: false).Finish())], reasons);
+        (GroupSolution first, IReadOnlyList<string> reasons) = Fit(probes, terms, null, each * probes.Length, workers);
+        return ([first, .. workers.Map(others.Length, s => Fit([others[s]], first.State.Model.Choice, first.State, each, workers.Single).Solution)], reasons);
     }
 
-    private GroupFit Group(PieceModel[][] segments, ModelTerms terms, FitState? sharedSource, double share, Workers threads) =>
-        new(settings, [.. segments.SelectMany(pieces => pieces)], terms, sharedSource, meter, share, threads);
+    private (GroupSolution Solution, IReadOnlyList<string> Reasons) Fit(PieceModel[][] segments, ModelTerms terms, FitState? sharedSource, double share, Workers threads)
+    {
+        var group = new GroupFit(settings, [.. segments.SelectMany(pieces => pieces)], terms, sharedSource, meter, share, threads);
+        return (group.Run(selects: settings.IsAutomatic && sharedSource is null), group.Reasons);
+    }
 }

@@ -76,7 +76,7 @@ internal sealed class PilotFit(InversionSettings settings, RunningFit fit, Func<
         }
 
         FitState next = fit.State.For(before.With(terms));
-        foreach ((int t, ExposureTerm term) in next.Model.Terms.Index().Where(pair => sharedSource is not null && pair.Item.Shared))
+        foreach ((int t, ExposureTerm term) in next.Model.Terms.Index().Where(pair => pair.Item is StrengthTerm && sharedSource?.Model.Terms.Contains(pair.Item) == true))
         {
             sharedSource!.Values.AsSpan(sharedSource.Model.Term(0, Array.IndexOf(sharedSource.Model.Terms, term))).CopyTo(next.Values.AsSpan(next.Model.Term(0, t)));
         }

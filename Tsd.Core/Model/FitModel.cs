@@ -57,7 +57,7 @@ internal sealed class FitModel
     public Unknowns Free => Unknowns.All & ~Held & ~(Scene.Sides.Length == 0 ? Unknowns.Planet : Unknowns.None);
 
     /// <summary>Whether a free scale absorbs P's mean, which must then be pinned.</summary>
-    public bool PinsMean => Free.HasFlag(Unknowns.Planet) && !Held.HasFlag(Unknowns.Scale);
+    public bool PinsMean => Free.HasFlag(Unknowns.Planet) && !Held.HasFlag(Unknowns.Scale) && !(HoldsShared && Choice.SharesScale);
 
     public FitModel With(ModelTerms choice) => new(Pieces, choice, Levels, Held, HoldsShared);
 
@@ -65,6 +65,9 @@ internal sealed class FitModel
 
     /// <summary>The terms that move with the given unknowns, by their place in <see cref="Terms"/>.</summary>
     public int[] TermsOf(Unknowns active) => [.. Enumerable.Range(0, Terms.Length).Where(t => active.HasFlag(Terms[t].Unknown) && !(HoldsShared && Terms[t].Shared))];
+
+    /// <summary>ln S, or a piece's own in its place.</summary>
+    public Range Scale(int piece) => Term(piece, Array.FindIndex(Terms, term => term is ContinuumTerm { Degree: 0 }));
 
     /// <summary>The flux that an offset of 1 stands for.</summary>
     public double OffsetUnit(OffsetTerm term, int piece) => term.Shared ? Levels.Mean : Levels.OfPiece[piece];

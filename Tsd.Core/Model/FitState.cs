@@ -47,34 +47,58 @@ internal sealed class FitState
         var next = new FitState(other, Regularizers);
         for (int p = 0; p < Model.Pieces.Length; p++)
         {
-            Copy(greyPlanet ? Model.Star(p) : Model.Spectra(p), next, other.Spectra(p));
-            foreach ((int k, TelluricComponent component) in other.Components.Index())
-            {
-                int old = Array.FindIndex(Model.Components, c => c.Name == component.Name);
-                for (int night = 0; old >= 0 && night < Model.Scene.Nights.Length; night++)
-                {
-                    Copy(Model.Tellurics(p, night, old), next, other.Tellurics(p, night, k));
-                }
-            }
-
-            foreach ((int t, ExposureTerm term) in other.Terms.Index())
-            {
-                // S and D become each piece's own when a continuum comes in.
-                int old = Array.FindIndex(Model.Terms, known => known.Name == term.Name || known with { Shared = false } == term);
-                if (old >= 0)
-                {
-                    Span<double> values = next.Values.AsSpan(other.Term(p, t));
-                    Copy(Model.Term(p, old), next, other.Term(p, t));
-                    TensorPrimitives.Multiply(values, term is OffsetTerm offset ? Model.OffsetUnit((OffsetTerm)Model.Terms[old], p) / other.OffsetUnit(offset, p) : 1, values);
-                }
-            }
+            CopyPiece(p, next, p, greyPlanet);
         }
 
         return next;
     }
 
+    /// <summary>One state of all the pieces of several fits, which have the same shared terms.</summary>
+    public static FitState Join(FitState[] parts)
+    {
+        FitModel first = parts[0].Model;
+        var levels = new FluxLevels([.. parts.SelectMany(part => part.Model.Levels.OfPiece)], [.. parts.SelectMany(part => part.Model.Levels.OfExposure)], first.Levels.Brightness);
+        var whole = new FitState(
+            new FitModel([.. parts.SelectMany(part => part.Model.Pieces)], first.Choice, levels, first.Held),
+            parts[0].Regularizers with { Planet = [.. parts.SelectMany(part => part.Regularizers.Planet)] });
+
+        // Backward, so that the shared terms and their priors end up as the first fit has them.
+        foreach ((int place, (FitState part, int p)) in parts.SelectMany(part => part.Model.Pieces.Select((_, p) => (part, p))).Index().Reverse())
+        {
+            part.CopyPiece(p, whole, place, greyPlanet: false);
+        }
+
+        return whole;
+    }
+
     // Keeps the matrix regular under any regulariser, at a millionth of what the data say.
     private static double PlanetFloor(PieceModel piece) => 1e-6 * Math.Max(piece.PlanetInformation, 1);
+
+    private void CopyPiece(int p, FitState target, int place, bool greyPlanet)
+    {
+        FitModel other = target.Model;
+        Copy(greyPlanet ? Model.Star(p) : Model.Spectra(p), target, other.Spectra(place));
+        foreach ((int k, TelluricComponent component) in other.Components.Index())
+        {
+            int old = Array.FindIndex(Model.Components, c => c.Name == component.Name);
+            for (int night = 0; old >= 0 && night < Model.Scene.Nights.Length; night++)
+            {
+                Copy(Model.Tellurics(p, night, old), target, other.Tellurics(place, night, k));
+            }
+        }
+
+        foreach ((int t, ExposureTerm term) in other.Terms.Index())
+        {
+            // S and D become each piece's own when a continuum comes in.
+            int old = Array.FindIndex(Model.Terms, known => known.Name == term.Name || known with { Shared = false } == term);
+            if (old >= 0)
+            {
+                Span<double> values = target.Values.AsSpan(other.Term(place, t));
+                Copy(Model.Term(p, old), target, other.Term(place, t));
+                TensorPrimitives.Multiply(values, term is OffsetTerm offset ? Model.OffsetUnit((OffsetTerm)Model.Terms[old], p) / other.OffsetUnit(offset, place) : 1, values);
+            }
+        }
+    }
 
     private void Copy(Range from, FitState target, Range to)
     {

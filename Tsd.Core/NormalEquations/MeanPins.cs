@@ -61,14 +61,23 @@ internal sealed class MeanPins
         }
     }
 
-    /// <summary>Shifts P so that each pinned mean is the photometric depth again.</summary>
-    public static void Restore(FitState state)
+    /// <summary>Shifts P so that each pinned mean is the photometric depth again. Returns the mean of what it took off.</summary>
+    public static double Restore(FitState state)
     {
+        List<double> shifts = [];
+        Range[] spectra = [.. state.Model.Pieces.SelectMany((piece, p) => Enumerable.Range(0, piece.SpectrumCount).Select(s => state.Model.Spectrum(p, s)))];
         foreach (Range[] pin in state.Model.PinsMean ? Of(state.Model) : [])
         {
             double excess = (Sum(pin, state.Values) / pin.Sum(nodes => nodes.End.Value - nodes.Start.Value)) - state.Model.Scene.Depth;
-            Array.ForEach(pin, nodes => TensorPrimitives.Subtract(state.Values.AsSpan(nodes), excess, state.Values.AsSpan(nodes)));
+            foreach (Range side in pin.Select(nodes => spectra.First(whole => whole.End.Value >= nodes.End.Value)))
+            {
+                TensorPrimitives.Subtract(state.Values.AsSpan(side), excess, state.Values.AsSpan(side));
+            }
+
+            shifts.Add(excess);
         }
+
+        return shifts.DefaultIfEmpty(0).Average();
     }
 
     /// <summary>Turns a free step into the pinned one, and takes the force that the pins bear off its gradient.</summary>

@@ -6,13 +6,13 @@ namespace Tsd;
 internal sealed class ResultBuilder(Solution solution, IReadOnlyList<string> reasons, Warnings warnings, Workers workers)
 {
     private readonly GroupSolution[] groups = solution.Groups;
-    private readonly FitModel model = solution.Groups[0].State.Model;
+    private readonly FitModel model = solution.State.Model;
 
     public InversionResult Build()
     {
-        GaugedValues[][] gauged = workers.Map(groups.Length, g => GaugedValues.Of(groups[g].State, groups.Length == 1 ? workers : workers.Single));
-        (GroupSolution Group, int Index, Piece Data, GaugedValues Values)[] pieces =
-            [.. groups.SelectMany((group, g) => group.State.Model.Pieces.Select((piece, p) => (group, p, piece.Data, gauged[g][p])))];
+        GaugedValues[] gauged = GaugedValues.Of(solution.State, workers);
+        (PieceErrors? Errors, int Index, Piece Data, GaugedValues Values)[] pieces =
+            [.. groups.SelectMany(group => group.State.Model.Pieces.Select((_, p) => group.Errors?[p])).Select((errors, p) => (errors, p, model.Pieces[p].Data, gauged[p]))];
         double[] Mean(Func<GaugedValues, double[]?> values) => [.. Enumerable.Range(0, model.Scene.ExposureCount).Select(j =>
             pieces.Where(piece => piece.Data.Information[j] > 0).Select(piece => values(piece.Values)?[j] ?? 0).DefaultIfEmpty(double.NaN).Average())];
 
@@ -26,9 +26,9 @@ internal sealed class ResultBuilder(Solution solution, IReadOnlyList<string> rea
         SegmentBuilder[] builders = workers.Map(solution.Cube.Segments.Count, s =>
         {
             var builder = new SegmentBuilder(solution.Cube.Segments[s], s, model.Scene);
-            foreach ((GroupSolution group, int p, _, GaugedValues values) in pieces.Where(piece => piece.Data.SegmentIndex == s))
+            foreach ((PieceErrors? errors, int p, _, GaugedValues values) in pieces.Where(piece => piece.Data.SegmentIndex == s))
             {
-                builder.Add(group, p, values, Math.Exp(top), workers.Cancellation);
+                builder.Add(solution.State, p, errors, values, Math.Exp(top), workers.Cancellation);
             }
 
             return builder;

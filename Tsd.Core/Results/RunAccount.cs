@@ -5,7 +5,7 @@ namespace Tsd;
 /// <summary>Says in words what a run did: its terms, its settings, and what went less than well.</summary>
 internal sealed class RunAccount(Solution solution, SegmentResult[] segments, IReadOnlyList<string> reasons)
 {
-    private readonly FitModel model = solution.Groups[0].State.Model;
+    private readonly FitModel model = solution.State.Model;
     private readonly InversionSettings settings = solution.Settings;
 
     public string[] Terms()
@@ -28,7 +28,7 @@ internal sealed class RunAccount(Solution solution, SegmentResult[] segments, IR
 
     public OrderedDictionary<string, string> Settings()
     {
-        (ModelTerms terms, Regularizers regularizers) = (model.Choice, solution.Groups[0].State.Regularizers);
+        (ModelTerms terms, Regularizers regularizers) = (model.Choice, solution.State.Regularizers);
         (string Name, object? Value)[] all =
         [
             ("scheme", settings.Scheme),

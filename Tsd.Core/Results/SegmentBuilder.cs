@@ -31,18 +31,18 @@ internal sealed class SegmentBuilder
 
     public IEnumerable<(Piece Data, NoiseLevel Noise)> Noise => pieces.Select(piece => (piece.Data, piece.Noise));
 
-    /// <param name="group">The piece's group.</param>
+    /// <param name="state">The solution.</param>
     /// <param name="p">The piece's place in it.</param>
+    /// <param name="errors">Its variances, where they were found.</param>
     /// <param name="gauged">Its values in the reported gauge.</param>
     /// <param name="starScale">The factor on F that makes the largest S equal to 1.</param>
     /// <param name="cancellation">Stops the evaluation.</param>
-    public void Add(GroupSolution group, int p, GaugedValues gauged, double starScale, CancellationToken cancellation)
+    public void Add(FitState state, int p, PieceErrors? errors, GaugedValues gauged, double starScale, CancellationToken cancellation)
     {
-        (FitState state, Piece data) = (group.State, group.State.Model.Pieces[p].Data);
+        Piece data = state.Model.Pieces[p].Data;
         using var residuals = new ResidualImage(state, p, cancellation, (j, first, values) => Keep(data, j, first, values));
         NoiseLevel noise = NoiseLevel.Of(residuals, state.Model);
         structure.AddRange(ResidualStructure.Find(residuals));
-        PieceErrors? errors = group.Errors?[p];
         double Error(double[]? variance, int i) => variance is null or [] ? double.NaN : noise.Scale * Math.Sqrt(Math.Max(variance[i], 0));
 
         var spectra = new PieceSpectra(state.Model.Pieces[p]);

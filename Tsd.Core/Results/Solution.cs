@@ -6,6 +6,9 @@ namespace Tsd;
 /// <param name="Groups">The fits.</param>
 internal sealed record Solution(InversionSettings Settings, TransitCube Cube, GroupSolution[] Groups)
 {
+    /// <summary>All pieces in one state, in the groups' order.</summary>
+    public FitState State { get; } = Join(Groups);
+
     /// <summary>The factor on σ that each piece's residuals call for.</summary>
     public IReadOnlyDictionary<Piece, double> NoiseScales { get; init; } = new Dictionary<Piece, double>();
 
@@ -14,5 +17,23 @@ internal sealed record Solution(InversionSettings Settings, TransitCube Cube, Gr
     {
         ArgumentNullException.ThrowIfNull(result);
         return result.Solution ?? throw new ArgumentException("This needs a result straight from TsdInversion.Run: a file does not hold the whole fit. Run again, warm-started from it.", nameof(result));
+    }
+
+    private static FitState Join(GroupSolution[] groups)
+    {
+        FitState whole = FitState.Join(Array.ConvertAll(groups, group => group.State));
+        FitModel model = whole.Model;
+        if (groups.Length > 1 && model.Choice.SharesScale && model.PinsMean)
+        {
+            // So far only the probes' mean is pinned. S takes over what P gives up, which leaves the model as it is.
+            double excess = MeanPins.Restore(whole);
+            Span<double> logScale = whole.Values.AsSpan(model.Scale(0));
+            for (int j = 0; j < logScale.Length; j++)
+            {
+                logScale[j] += Math.Log(1 - (model.Pieces[0].Cover(j) * excess / (1 - (model.Pieces[0].Cover(j) * model.Scene.Depth))));
+            }
+        }
+
+        return whole;
     }
 }

@@ -48,7 +48,6 @@ internal sealed class GaussNewton
             {
                 double cost = ChiSquare + System.Prior.Cost(state.Values), unit = Math.Max(cost / state.Model.UsedCount, 1e-12);
                 gain = solver.Solve(right, step, Forcing, System.IsExact && !reused ? double.PositiveInfinity : tolerance * unit) / unit;
-                if (Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine($"  cost {cost:F2} gain {gain:G4} cg {solver.Iterations} reused {reused} damp {damping:G2} bw {System.Pieces[0].Factor.Band.Bandwidth} cols {System.Pieces[0].Border.Columns.Length}"); }
                 (bool slow, bool unrestrained) = (reused && gain > 0.3 * lastGain, damping == 0 && lastGain < 100 * Math.Max(tolerance, 1));
                 lastGain = gain;
                 if (gain <= tolerance && unrestrained)
@@ -113,7 +112,6 @@ internal sealed class GaussNewton
                 trial.CopyTo(state.Values, 0);
                 ChiSquare = chiSquare;
                 damping = halvings > 1 ? Math.Max(1e-7, 10 * damping) : halvings == 0 && damping < 1e-6 ? 0 : halvings == 0 ? damping / 30 : damping;
-                if (halvings > 0 && Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine($"    halvings {halvings}"); }
                 return true;
             }
         }

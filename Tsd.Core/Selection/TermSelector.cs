@@ -25,7 +25,6 @@ internal sealed class TermSelector(bool choosesTellurics, Workers workers)
         Candidate[] candidates = [.. Candidate.For(state.Model, choosesTellurics)];
         ModelTerms terms = state.Model.Choice with { DeferTellurics = false };
         Test[] tests = Array.FindAll(Run(state, terms, candidates), test => test.Passes);
-        if (Environment.GetEnvironmentVariable("TSD_TRACE") is not null) { Console.Error.WriteLine(string.Join("; ", tests.Select(c => $"{c.Candidate.Name} {c.Gain:F0}/{c.Freedom}"))); }
         if (tests.Any(test => test.ChiSquare < ShareOfSuspects * suspectChiSquare))
         {
             Test[] elsewhere = Run(state.For(state.Model.With(trusted)), terms, candidates);

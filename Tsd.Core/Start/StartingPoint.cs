@@ -40,11 +40,9 @@ internal sealed class StartingPoint(StartingValues given, Workers workers)
 
         for (int p = 0; p < model.Pieces.Length; p++)
         {
-            state.Values.AsSpan(Scale(model, p)).CopyTo(state.Centre.AsSpan(Scale(model, p)));
+            state.Values.AsSpan(model.Scale(p)).CopyTo(state.Centre.AsSpan(model.Scale(p)));
         }
     }
-
-    private static Range Scale(FitModel model, int piece) => model.Term(piece, Array.FindIndex(model.Terms, term => term is ContinuumTerm { Degree: 0 }));
 
     private static double[] OnPiece(ReadOnlyMemory<double> values, Piece piece) => Array.ConvertAll(piece.Pixels, i => values.Span[i]);
 
@@ -60,7 +58,7 @@ internal sealed class StartingPoint(StartingValues given, Workers workers)
         foreach (int j in chosen)
         {
             ReadOnlySpan<double> values = data.Flux(j), weights = data.Weights(j);
-            double factor = Math.Exp(-state.Values.AsSpan(Scale(model, p))[j]);
+            double factor = Math.Exp(-state.Values.AsSpan(model.Scale(p))[j]);
             for (int i = 0; i < values.Length; i++)
             {
                 if (weights[i] > 0)
@@ -184,7 +182,7 @@ internal sealed class StartingPoint(StartingValues given, Workers workers)
         });
 
         double largest = 0;
-        foreach (IGrouping<Range, int> sharing in Enumerable.Range(0, sums.Length).GroupBy(p => Scale(model, p)))
+        foreach (IGrouping<Range, int> sharing in Enumerable.Range(0, sums.Length).GroupBy(p => model.Scale(p)))
         {
             for (int j = 0; j < model.Scene.ExposureCount; j++)
             {

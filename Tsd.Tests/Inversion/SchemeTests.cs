@@ -64,6 +64,23 @@ internal sealed class SchemeTests
     }
 
     [Test]
+    public void Segments_fitted_one_by_one_agree_with_all_fitted_together()
+    {
+        Toy toy = Noisy with { Segments = 9, Offset = j => 3 * Math.Cos(j) };
+        InversionResult together = Toy.Plain.Build().Run(toy.Cube()), apart = Toy.Plain.WithModelSelection(ModelSelection.Automatic).Build().Run(toy.Cube());
+
+        Assert.That((together.Solution!.Groups.Length, apart.Solution!.Groups.Length), Is.EqualTo((1, 4)));
+        Assert.That(apart.Scale.ToArray(), Is.EqualTo(together.Scale.ToArray()).Within(2e-3));
+        Assert.That(new PlanetLikelihood(apart).Fit(toy.Template()).Snr, Is.EqualTo(new PlanetLikelihood(together).Fit(toy.Template()).Snr).Within(0.1));
+        foreach ((SegmentResult a, SegmentResult b) in apart.Segments.Zip(together.Segments))
+        {
+            Assert.That(a.Planet.ToArray(), Is.EqualTo(b.Planet.ToArray()).Within(0.3 * b.PlanetError.Span[80]));
+            Assert.That(a.Star.ToArray(), Is.EqualTo(b.Star.ToArray()).Within(0.5).Percent);
+            Assert.That(a.OpticalDepth[0].ToArray(), Is.EqualTo(b.OpticalDepth[0].ToArray()).Within(3e-3));
+        }
+    }
+
+    [Test]
     public void Progress_rises_to_one_and_cancellation_stops_a_run()
     {
         List<double> seen = [];

@@ -2,8 +2,8 @@ using Tsd.Regularization.Banded;
 
 namespace Tsd;
 
-/// <summary>The likelihood of pieces that were fitted together: ln L(x) = score − curvature/2, with their exposure terms integrated out too.</summary>
-internal sealed class GroupLikelihood
+/// <summary>ln L(x) = score − curvature/2 over all pieces, with the exposure terms integrated out too.</summary>
+internal sealed class MarginalForm
 {
     private readonly ArrowMatrix border;
     private readonly double[] right;
@@ -13,16 +13,16 @@ internal sealed class GroupLikelihood
     /// <param name="exposures">The exposures, perhaps with another orbit for the planet.</param>
     /// <param name="detail">How much of the exposure terms is integrated out.</param>
     /// <param name="workers">The threads.</param>
-    public GroupLikelihood(FitState solved, IReadOnlyDictionary<Piece, double> noiseScales, Exposure[] exposures, BorderDetail detail, Workers workers)
+    public MarginalForm(FitState solved, IReadOnlyDictionary<Piece, double> noiseScales, Exposure[] exposures, BorderDetail detail, Workers workers)
     {
         Scene scene = solved.Model.Scene with { Exposures = exposures, Sides = [new("planet", [.. exposures.Select(_ => 1.0)])] };
         PieceModel[] models = Array.ConvertAll(solved.Model.Pieces, piece => piece with { Scene = scene, Data = piece.Data.WithNoiseScale(noiseScales[piece.Data]) });
         FitState state = solved.For(solved.Model.With(models), greyPlanet: true);
         var prior = new Prior(state, state.Model.Free & Unknowns.Star);
         prior.Refresh();
-        double[] pull = prior.Pull(state.Values);
+        double[] pull = prior.Pull(state.Values), gradient = Array.ConvertAll(pull, value => -value), diagonal = [.. state.Precision];
         var shares = new PieceLikelihood.BorderShare[models.Length];
-        Pieces = workers.Map(models.Length, p => new PieceLikelihood(state, p, prior, pull, detail, workers.Cancellation, out shares[p]));
+        Pieces = workers.Map(models.Length, p => new PieceLikelihood(state, p, prior, (pull, gradient, diagonal), detail, workers.Cancellation, out shares[p]));
         border = ArrowMatrix.Sum(Array.ConvertAll(shares, share => share.Complement), shares[0].SharedColumns);
         if (!border.Matrix.Factor(workers.Cancellation))
         {
