@@ -25,17 +25,21 @@ public class InversionBenchmarks
     [Benchmark(OperationsPerInvoke = Repeats)]
     public void ExpPass() => Repeat(PaperPass.Value.Run);
 
+    // The first of the inversions, so it also waits for the runtime to optimise the code of all.
     [Benchmark]
+    [WarmupCount(12)]
+    [IterationCount(25)]
     public InversionResult PaperModel() => Converged(paperModel, Paper.Value.Cube);
 
     [Benchmark]
+    public InversionResult TenTimesThePixels() => Converged(paperModel, Pixels.Value);
+
+    [Benchmark]
+    [WarmupCount(5)]
     public InversionResult Defaults() => Converged(defaults, Paper.Value.Cube);
 
     [Benchmark(OperationsPerInvoke = Repeats)]
     public void Likelihood() => Repeat(() => Prepared.Value.LogLikelihood(Model.Value));
-
-    [Benchmark]
-    public InversionResult TenTimesThePixels() => Converged(paperModel, Pixels.Value);
 
     [Benchmark]
     public InversionResult TenTimesTheSegments() => Converged(paperModel, Segments.Value);

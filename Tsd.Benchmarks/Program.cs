@@ -1,4 +1,5 @@
 using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Engines;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.NoEmit;
@@ -12,6 +13,6 @@ if (args is ["scores"])
 }
 
 // All cases in one process, so that their ratios come from one state of the machine.
-Job job = Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance).WithInvocationCount(1).WithUnrollFactor(1).WithWarmupCount(4).WithIterationCount(7).AsDefault();
+Job job = Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance).WithStrategy(RunStrategy.Monitoring).WithWarmupCount(1).WithIterationCount(5).AsDefault();
 IConfig config = DefaultConfig.Instance.AddJob(job).WithArtifactsPath(Path.Combine("artifacts", "benchmarks"));
 Targets.Print(BenchmarkSwitcher.FromTypes([typeof(InversionBenchmarks)]).Run(args.Length > 0 ? args : ["--filter", "*"], config));

@@ -11,7 +11,7 @@ internal sealed class InversionOptions
     private readonly Option<string?> scheme = CommonOptions.Choice("--scheme", "All unknowns at once, or the paper's sweeps over one at a time. [default: joint]", "joint", "alternating");
     private readonly Option<string?> model = CommonOptions.Choice("--model", "Add the terms that the data call for, or only those asked for below. [default: auto]", "auto", "paper");
     private readonly Option<int?> threads = CommonOptions.Integer("--threads", "The result does not depend on it. [default: one for each processor]", 1);
-    private readonly Option<int?> maxSteps = CommonOptions.Integer("--max-steps", "The most steps or sweeps. [default: 100 joint, 1000 alternating]", 1);
+    private readonly Option<int?> maxSteps = CommonOptions.Integer("--max-steps", "The most steps or sweeps. [default: 200 joint, 1000 alternating]", 1);
     private readonly Option<double?> tolerance = CommonOptions.Number("--tolerance", "The stopping rule: the gain in chi-square (joint), or the change of P over the depth (alternating).", positive: true);
     private readonly Option<double?> smoothing = CommonOptions.Number("--smoothing", "A fixed penalty on P's first differences, such as 1e7. [default: chosen from the data]", positive: true);
     private readonly Option<double?> pull = CommonOptions.Number("--pull", "A fixed penalty on P's distance from the depth, such as 1e5. [default: chosen from the data]", positive: true);

@@ -6,7 +6,6 @@ namespace Tsd;
 /// <summary>Solves a factored <see cref="NormalSystem"/>, mending what its factor leaves out. Each iteration is one pass over the data.</summary>
 internal sealed class ConjugateGradients(NormalSystem system)
 {
-    private const int MostIterations = 60;
     private readonly double[] preconditioned = new double[system.Model.Size], direction = new double[system.Model.Size], product = new double[system.Model.Size];
 
     /// <summary>The passes that the last solve took.</summary>
@@ -17,7 +16,8 @@ internal sealed class ConjugateGradients(NormalSystem system)
     /// <param name="step">The solution.</param>
     /// <param name="relative">The share of the fall that may be left.</param>
     /// <param name="negligible">A fall that may be left in any case.</param>
-    public double Solve(double[] residual, double[] step, double relative, double negligible)
+    /// <param name="mostIterations">The most passes.</param>
+    public double Solve(double[] residual, double[] step, double relative, double negligible, int mostIterations = 60)
     {
         system.Precondition(residual, direction);
         double left = Kernels.Dot(residual, direction), gain = 0;
@@ -29,7 +29,7 @@ internal sealed class ConjugateGradients(NormalSystem system)
         }
 
         Array.Clear(step);
-        while (left > Math.Max(negligible, relative * gain) && Iterations++ < MostIterations)
+        while (left > Math.Max(negligible, relative * gain) && Iterations++ < mostIterations)
         {
             system.Multiply(direction, product);
             double length = left / Kernels.Dot(direction, product);
@@ -43,6 +43,7 @@ internal sealed class ConjugateGradients(NormalSystem system)
             left = next;
         }
 
-        return gain;
+        // A solve that was cut short must not pass for a fit with nothing left to gain.
+        return Iterations > mostIterations ? gain + left : gain;
     }
 }

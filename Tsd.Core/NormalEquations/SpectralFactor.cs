@@ -66,12 +66,19 @@ internal sealed class SpectralFactor(SpectralBlocks blocks, FitModel model, int 
         // Wide enough for any stencil across all spectra, so that the variance of whatever is read from them lies inside the band.
         int reach = Math.Max(piece.Scene.Resampler.Taps + piece.StarMaps.Select(map => map.Offsets[^1] - map.Offsets[0]).FirstOrDefault(), 1) * step;
         band.Reset(Size, parts.SelectMany(part => part.Block.Offsets.Select(offset => Math.Abs((offset * step) + part.B - part.A))).Append(reach).Max());
-        foreach ((int a, int b, BandMatrix block) in parts)
+
+        // A few rows at a time, since a whole diagonal would touch every column of the band and leave none in the cache.
+        const int Rows = 64;
+        for (int start = 0; start < piece.Nodes; start += Rows)
         {
-            foreach (int offset in block.Offsets)
+            foreach ((int a, int b, BandMatrix block) in parts)
             {
-                (int first, int count) = block.Extent(offset);
-                band.AddDiagonal((first * step) + a, ((first + offset) * step) + b, step, block.Diagonal(offset).Slice(first, count), 1);
+                foreach (int offset in block.Offsets)
+                {
+                    (int first, int count) = block.Extent(offset);
+                    int from = Math.Max(first, start), to = Math.Min(first + count, start + Rows);
+                    band.AddDiagonal((from * step) + a, ((from + offset) * step) + b, step, from < to ? block.Diagonal(offset)[from..to] : [], 1);
+                }
             }
         }
 

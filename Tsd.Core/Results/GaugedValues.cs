@@ -20,9 +20,9 @@ internal sealed record GaugedValues(double[] StarFactor, double[][] OpticalDepth
         FitModel model = state.Model;
         int[] all = [.. Enumerable.Range(0, model.Pieces.Length)];
         bool free = (model.Held & (Unknowns.Scale | Unknowns.Tellurics)) == 0;
-        double[][] Levels(int[] pieces, int degree) => [.. Enumerable.Range(0, model.Scene.Nights.Length).Select(night => free ? TelluricContinuum.Fit(state, pieces, night, degree) : [])];
-        double[][]? common = model.Choice.SharesScale ? Levels(all, 0) : null;
-        return workers.Map(all.Length, p => Of(state, p, common ?? Levels([p], model.Choice.ContinuumDegree!.Value)));
+        double[][] Levels(int[] pieces, int degree, Workers threads) => threads.Map(model.Scene.Nights.Length, night => free ? TelluricContinuum.Fit(state, pieces, night, degree) : []);
+        double[][]? common = model.Choice.SharesScale ? Levels(all, 0, workers) : null;
+        return workers.Map(all.Length, p => Of(state, p, common ?? Levels([p], model.Choice.ContinuumDegree!.Value, workers.Single)));
     }
 
     private static GaugedValues Of(FitState state, int p, double[][] levels)

@@ -13,6 +13,9 @@ internal sealed class GaussNewton
     // Once a step gains less than this for each datum, the matrix has settled and its factor serves again.
     private const double SettledGain = 0.02;
 
+    // A new factor costs about as much as this many passes with an old one.
+    private const int PassesWithOldFactor = 3;
+
     private readonly FitState state;
     private readonly ConjugateGradients solver;
     private readonly double[] right, step, trial;
@@ -47,7 +50,9 @@ internal sealed class GaussNewton
             if (Prepare(reused))
             {
                 double cost = ChiSquare + System.Prior.Cost(state.Values), unit = Math.Max(cost / state.Model.UsedCount, 1e-12);
-                gain = solver.Solve(right, step, Forcing, System.IsExact && !reused ? double.PositiveInfinity : tolerance * unit) / unit;
+                gain = (reused
+                    ? solver.Solve(right, step, Forcing, tolerance * unit, PassesWithOldFactor)
+                    : solver.Solve(right, step, Forcing, System.IsExact ? double.PositiveInfinity : tolerance * unit)) / unit;
                 (bool slow, bool unrestrained) = (reused && gain > 0.3 * lastGain, damping == 0 && lastGain < 100 * Math.Max(tolerance, 1));
                 lastGain = gain;
                 if (gain <= tolerance && unrestrained)
@@ -57,7 +62,7 @@ internal sealed class GaussNewton
                     return new StepOutcome(gain, true);
                 }
 
-                if (Search(cost, gain < SettledGain * state.Model.UsedCount && solver.Iterations <= 2 && !slow && damping == 0))
+                if (Search(cost, gain * unit, gain < SettledGain * state.Model.UsedCount && solver.Iterations <= 2 && !slow && damping == 0))
                 {
                     // A damped step understates what is left to gain.
                     return new StepOutcome(Math.Max(gain, Math.BitIncrement(tolerance)), true);
@@ -100,22 +105,52 @@ internal sealed class GaussNewton
         return reuse || System.Factor();
     }
 
-    private bool Search(double cost, bool settled)
+    private bool Search(double cost, double expectedFall, bool settled)
     {
         for (int halvings = 0; halvings <= MostHalvings; halvings++)
         {
-            StepControl.Advance(state.Model, state.Values, step, Math.ScaleB(1, -halvings), trial);
             factorServes = settled && halvings == 0;
-            double chiSquare = factorServes ? System.FindGradient(trial) : System.ChiSquare(trial);
-            if (chiSquare + System.Prior.Cost(trial) <= cost * (1 + 1e-13))
+            (double chiSquare, double reached) = Try(Math.ScaleB(1, -halvings));
+            if (reached <= cost * (1 + 1e-13))
             {
-                trial.CopyTo(state.Values, 0);
-                ChiSquare = chiSquare;
+                ChiSquare = halvings == 0 ? TakeOrLengthen(chiSquare, reached, (cost - reached) / expectedFall) : Take(chiSquare);
                 damping = halvings > 1 ? Math.Max(1e-7, 10 * damping) : halvings == 0 && damping < 1e-6 ? 0 : halvings == 0 ? damping / 30 : damping;
                 return true;
             }
         }
 
         return false;
+    }
+
+    // In a saturated core the damping holds steps short. A fall of ρ times the expected one puts the parabola's minimum at 1/(2 − ρ) of the step.
+    private double TakeOrLengthen(double chiSquare, double reached, double ratio)
+    {
+        if (ratio > 1.25)
+        {
+            (double furtherChiSquare, double further) = Try(1 / (2 - Math.Min(ratio, 1.65)));
+            if (further < reached)
+            {
+                return Take(furtherChiSquare);
+            }
+
+            StepControl.Advance(state.Model, state.Values, step, 1, trial);
+            factorServes = false;
+        }
+
+        return Take(chiSquare);
+    }
+
+    // Where the factor will serve again, the same pass finds the next step's gradient.
+    private (double ChiSquare, double Cost) Try(double length)
+    {
+        StepControl.Advance(state.Model, state.Values, step, length, trial);
+        double chiSquare = factorServes ? System.FindGradient(trial) : System.ChiSquare(trial);
+        return (chiSquare, chiSquare + System.Prior.Cost(trial));
+    }
+
+    private double Take(double chiSquare)
+    {
+        trial.CopyTo(state.Values, 0);
+        return chiSquare;
     }
 }

@@ -24,6 +24,6 @@ public sealed class UnknownBlock
     /// <summary>−½ ∂χ²/∂value, as of the last <see cref="SolverProblem.Linearize"/>.</summary>
     public ReadOnlyMemory<double> Gradient { get; }
 
-    /// <summary>The Gauss-Newton estimate of ½ ∂²χ²/∂value², as of the last <see cref="SolverProblem.Linearize"/>.</summary>
+    /// <summary>The Gauss-Newton estimate of ½ ∂²χ²/∂value², as of the last <see cref="SolverProblem.Linearize"/>; 0 where no datum sees the value.</summary>
     public ReadOnlyMemory<double> Curvature { get; }
 }

@@ -59,7 +59,10 @@ internal sealed partial record SpectrumSamples(double[] Wavelengths, double[] Va
         }
 
         double[] Read(FitsColumn column) => table.RowCount == 1 ? table.ReadNumbers(column.Name, 0) : table.ReadNumbers(column.Name);
-        return new(Read(wavelength), Read(value), WavelengthUnits.Parse(wavelength.Unit) ?? UnitAmong(Words(wavelength.Name)), molecfit is null ? WavelengthMedium.Unknown : WavelengthMedium.Vacuum);
+
+        // Outside the ranges that it fitted, molecfit leaves rows of zeros.
+        double[] wavelengths = Array.ConvertAll(Read(wavelength), w => molecfit is not null && w == 0 ? double.NaN : w);
+        return new(wavelengths, Read(value), WavelengthUnits.Parse(wavelength.Unit) ?? UnitAmong(Words(wavelength.Name)), molecfit is null ? WavelengthMedium.Unknown : WavelengthMedium.Vacuum);
     }
 
     private static SpectrumSamples? FromImage(FitsHdu hdu)

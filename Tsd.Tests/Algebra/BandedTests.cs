@@ -12,27 +12,24 @@ internal sealed class BandedTests
     private static readonly MatrixBuilder<double> Dense = Matrix<double>.Build;
 
     [Test]
-    public void The_band_factor_solves_and_inverts_like_a_dense_one() => Gen.Select(Gen.Int[1, 70], Gen.Int[0, 40], Gen.Int).Sample(
-        (size, bandwidth, seed) =>
-        {
-            Matrix<double> dense = Definite(size, seed, (i, j) => Math.Abs(i - j) <= bandwidth), inverse = dense.Inverse();
-            var band = new SymmetricBand();
-            band.Reset(size, bandwidth);
-            (int Row, int Column)[] inside = [.. from i in Enumerable.Range(0, size) from j in Enumerable.Range(0, i + 1) where i - j <= bandwidth select (i, j)];
-            Array.ForEach(inside, at => band[at.Row, at.Column] = dense[at.Row, at.Column]);
-            double[] x = KernelTests.Noise(size, 5), expected = [.. inverse * Vector<double>.Build.DenseOfArray(x)];
+    public void The_band_factor_solves_and_inverts_like_a_dense_one() => Gen.Select(Gen.Int[1, 70], Gen.Int[0, 40], Gen.Int).ForEach(60, drawn =>
+    {
+        var (size, bandwidth, seed) = drawn;
+        Matrix<double> dense = Definite(size, seed, (i, j) => Math.Abs(i - j) <= bandwidth), inverse = dense.Inverse();
+        var band = new SymmetricBand();
+        band.Reset(size, bandwidth);
+        (int Row, int Column)[] inside = [.. from i in Enumerable.Range(0, size) from j in Enumerable.Range(0, i + 1) where i - j <= bandwidth select (i, j)];
+        Array.ForEach(inside, at => band[at.Row, at.Column] = dense[at.Row, at.Column]);
+        double[] x = KernelTests.Noise(size, 5), expected = [.. inverse * Vector<double>.Build.DenseOfArray(x)];
 
-            Assert.That(band.Factor(), Is.True);
-            band.SolveLower(x);
-            band.SolveUpper(x);
-            SymmetricBand selected = band.SelectedInverse();
-            Assert.That(x, Is.EqualTo(expected).Within(1e-12));
-            Assert.That(band.LogDeterminant(), Is.EqualTo(dense.Cholesky().DeterminantLn).Within(1e-10));
-            Assert.That(inside.Max(at => Math.Abs(selected[at.Row, at.Column] - inverse[at.Row, at.Column])), Is.LessThan(1e-12));
-        },
-        seed: "0000000000a2",
-        iter: 60,
-        threads: 1);
+        Assert.That(band.Factor(), Is.True);
+        band.SolveLower(x);
+        band.SolveUpper(x);
+        SymmetricBand selected = band.SelectedInverse();
+        Assert.That(x, Is.EqualTo(expected).Within(1e-12));
+        Assert.That(band.LogDeterminant(), Is.EqualTo(dense.Cholesky().DeterminantLn).Within(1e-10));
+        Assert.That(inside.Max(at => Math.Abs(selected[at.Row, at.Column] - inverse[at.Row, at.Column])), Is.LessThan(1e-12));
+    });
 
     [Test]
     public void An_indefinite_band_is_refused()

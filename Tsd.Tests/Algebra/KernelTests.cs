@@ -67,10 +67,8 @@ internal sealed class KernelTests
     }
 
     [Test]
-    public void Selection_agrees_with_sorting() => Gen.Select(Gen.Int[0, 9].Array[1, 40], Gen.Double[0, 1]).Sample(
-        (values, share) => Order.Quantile([.. values.Select(value => (double)value)], share) == values.Order().ElementAt(Math.Min(values.Length - 1, (int)(share * values.Length))),
-        seed: "0000000000a1",
-        iter: 500);
+    public void Selection_agrees_with_sorting() => Gen.Select(Gen.Int[0, 9].Array[1, 40], Gen.Double[0, 1]).Holds(500, drawn =>
+        drawn is var (values, share) && Order.Quantile([.. values.Select(value => (double)value)], share) == values.Order().ElementAt(Math.Min(values.Length - 1, (int)(share * values.Length))));
 
     internal static double[] Noise(int count, int seed)
     {

@@ -107,7 +107,7 @@ public sealed class TextInputTests : ScratchFixture
         FitsWriter.Write(path, writer =>
         {
             writer.Vector<int>("OTHER", new[] { 1 });
-            writer.Table("DATA", [TableColumn.Numbers("lambda", [1, 2]), TableColumn.Numbers("flux", [5, 6]), TableColumn.Numbers("mlambda", [2.25, 2.5]), TableColumn.Numbers("mtrans", [0.5, 1])]);
+            writer.Table("DATA", [TableColumn.Numbers("lambda", [1, 2, 3]), TableColumn.Numbers("flux", [5, 6, 7]), TableColumn.Numbers("mlambda", [2.25, 2.5, 0]), TableColumn.Numbers("mtrans", [0.5, 1, 0])]);
         });
         Examples.AssertSame(Spectrum.Read(path), new Spectrum([2250, 2500], [0.5, 1]) { Medium = WavelengthMedium.Vacuum });
 

@@ -22,14 +22,14 @@ public class OrbitTests
 
     [Test]
     public void Keplers_equation_is_solved_up_to_high_eccentricity() =>
-        Gen.Select(Gen.Double[-20, 20], Gen.Double[0, 0.99]).Sample(
-            (mean, e) => KeplerEquation.Solve(mean, e) is var x && Math.Abs(Math.IEEERemainder(x - (e * Math.Sin(x)) - mean, Math.Tau)) < 1e-12,
-            seed: "0000000000A1", iter: 2000, threads: 1);
+        Gen.Select(Gen.Double[-20, 20], Gen.Double[0, 0.99]).Holds(2000, drawn =>
+            drawn is var (mean, e) && KeplerEquation.Solve(mean, e) is var x && Math.Abs(Math.IEEERemainder(x - (e * Math.Sin(x)) - mean, Math.Tau)) < 1e-12);
 
     [Test]
     public void Velocity_is_the_derivative_of_position_and_the_epoch_is_a_transit() =>
-        Gen.Select(Gen.Double[0, 0.95], Gen.Double[0, 360], Gen.Double[-3, 3]).Sample((e, omega, days) =>
+        Gen.Select(Gen.Double[0, 0.95], Gen.Double[0, 360], Gen.Double[-3, 3]).ForEach(200, drawn =>
         {
+            var (e, omega, days) = drawn;
             var orbit = new KeplerianOrbit(Wasp107.With("a_planet_au", 0.2).With("e_planet", e).With("w_planet_deg", omega).With("i_planet_deg", 89.9));
             double step = Math.ScaleB(1, -14), toKms = 0.67 * PhysicalConstants.SunRadiusKm / (2 * step * 86400);
             OrbitState before = orbit.At(Epoch + days - step), now = orbit.At(Epoch + days), after = orbit.At(Epoch + days + step);
@@ -39,7 +39,7 @@ public class OrbitTests
             Assert.That(orbit.At(Epoch).CoveredFraction, Is.EqualTo(1));
             var (first, last) = orbit.Contacts()!.Value;
             Assert.That(new[] { orbit.At(Epoch + first).Separation, orbit.At(Epoch + last).Separation }, Is.All.EqualTo(1 + orbit.RadiusRatio).Within(1e-5));
-        }, seed: "0000000000A2", iter: 200, threads: 1);
+        });
 
     [Test]
     public void The_argument_of_periastron_is_the_stars()

@@ -102,7 +102,14 @@ public class RealDataTests : ScratchFixture
 
         // The CO 2-0 band head, which starts at 2293.5 nm.
         SegmentResult result = TsdInversion.CreateBuilder().Build().Run(cube.SelectSegments([8])).Segments[0];
-        double Mean(IEnumerable<double> values, double from, double to) => values.Where((_, i) => result.WavelengthsNm.Span[i] > from && result.WavelengthsNm.Span[i] < to).Average();
+        double Mean(IEnumerable<double> values, double from, double to)
+        {
+            // τ is NaN in a masked column.
+            double[] inside = [.. values.Where((_, i) => result.WavelengthsNm.Span[i] > from && result.WavelengthsNm.Span[i] < to)];
+            Assert.That(inside.Count(double.IsNaN), Is.LessThan(inside.Length / 5));
+            return inside.Where(double.IsFinite).Average();
+        }
+
         double Step(IEnumerable<double> values) => Mean(values, 2293.52, 2293.70) / Mean(values, 2293.20, 2293.38);
         double inStar = Step(result.Star.ToArray()), inSky = Step(result.OpticalDepth[0].ToArray().Select(tau => Math.Exp(-tau)));
         TestContext.Out.WriteLine($"across the band head F falls to {inStar:F2} and the transmission to {inSky:F2}");

@@ -129,7 +129,7 @@ internal sealed class CustomComponentTests(bool alternating)
             {
                 for (int i = 0; i < block.Values.Length; i++)
                 {
-                    block.Values.Span[i] += block.Gradient.Span[i] / block.Curvature.Span[i];
+                    block.Values.Span[i] += block.Curvature.Span[i] > 0 ? block.Gradient.Span[i] / block.Curvature.Span[i] : 0;
                 }
             }
         }

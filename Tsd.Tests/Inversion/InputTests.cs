@@ -145,18 +145,15 @@ internal sealed class InputTests
     }
 
     [Test]
-    public void Any_small_ragged_cube_gives_a_result_without_wild_numbers() => Gen.Select(Gen.Int[16, 70], Gen.Int[2, 9], Gen.Int[1, 3], Gen.Double[0, 0.5], Gen.Int[0, 1000]).Sample(
-        (pixels, perNight, nights, holes, seed) =>
-        {
-            var random = new Random(seed);
-            Toy toy = Toy with { Pixels = pixels, PerNight = perNight, StarKms = [.. Enumerable.Range(0, nights).Select(_ => 60 * random.NextDouble())], Seed = seed, Snr = 5 + (seed / 2) };
-            InversionResult result = Run(toy.Cube((nm, flux, sigma) => new Segment(nm, Array.ConvertAll(flux, value => random.NextDouble() < holes ? double.NaN : value), sigma)));
-            SegmentResult segment = result.Segments[0];
-            Assert.That(segment.Planet.ToArray().Select((p, i) => Math.Abs(p - toy.Planet(i)) / (segment.PlanetError.Span[i] + toy.LineHeight)), Has.None.GreaterThan(5));
-        },
-        seed: "0000000000a3",
-        iter: 60,
-        threads: 1);
+    public void Any_small_ragged_cube_gives_a_result_without_wild_numbers() => Gen.Select(Gen.Int[16, 70], Gen.Int[2, 9], Gen.Int[1, 3], Gen.Double[0, 0.5], Gen.Int[0, 1000]).ForEach(60, drawn =>
+    {
+        var (pixels, perNight, nights, holes, seed) = drawn;
+        var random = new Random(seed);
+        Toy toy = Toy with { Pixels = pixels, PerNight = perNight, StarKms = [.. Enumerable.Range(0, nights).Select(_ => 60 * random.NextDouble())], Seed = seed, Snr = 5 + (seed / 2) };
+        InversionResult result = Run(toy.Cube((nm, flux, sigma) => new Segment(nm, Array.ConvertAll(flux, value => random.NextDouble() < holes ? double.NaN : value), sigma)));
+        SegmentResult segment = result.Segments[0];
+        Assert.That(segment.Planet.ToArray().Select((p, i) => Math.Abs(p - toy.Planet(i)) / (segment.PlanetError.Span[i] + toy.LineHeight)), Has.None.GreaterThan(5));
+    });
 
     private static InversionResult Run(TransitCube cube) => TsdInversion.CreateBuilder().WithThreads(1).Build().Run(cube);
 

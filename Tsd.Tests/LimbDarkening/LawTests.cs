@@ -8,13 +8,12 @@ public class LawTests
 
     [Test]
     public void The_four_term_law_matches_its_closed_form() =>
-        Gen.Select(Gen.Double[-0.4, 0.4].Array[4], Gen.Double[0, 1]).Sample(
-            (a, mu) =>
-            {
-                double expected = (1 - a.Select((x, k) => x * (1 - Math.Pow(mu, (k + 1) / 2.0))).Sum()) / (1 - a.Select((x, k) => (k + 1) * x / (k + 5)).Sum());
-                return Math.Abs(Relative(new FourTermLaw(a[0], a[1], a[2], a[3]), mu)[1] - expected) < 1e-12;
-            },
-            seed: "0000000000A1", iter: 200, threads: 1);
+        Gen.Select(Gen.Double[-0.4, 0.4].Array[4], Gen.Double[0, 1]).Holds(200, drawn =>
+        {
+            var (a, mu) = drawn;
+            double expected = (1 - a.Select((x, k) => x * (1 - Math.Pow(mu, (k + 1) / 2.0))).Sum()) / (1 - a.Select((x, k) => (k + 1) * x / (k + 5)).Sum());
+            return Math.Abs(Relative(new FourTermLaw(a[0], a[1], a[2], a[3]), mu)[1] - expected) < 1e-12;
+        });
 
     [Test]
     public void The_simple_laws_match_their_closed_forms([Values(0, 0.3, 1)] double mu)

@@ -175,16 +175,15 @@ public class InputTests
 
     [Test]
     public void Any_small_or_riddled_input_gives_values_with_positive_errors_or_NaN() =>
-        Gen.Select(Gen.Int[1, 2], Gen.Int[1, 5], Gen.Int[1, 300], Gen.Double[0, 1], Gen.Double[-1, 5], Gen.Int).Sample(
-            (nights, count, pixels, bad, logSnr, seed) =>
-            {
-                var random = new Random(seed);
-                double[] oddities = [double.NaN, double.NaN, 0, -1, 1e6];
-                var campaign = new Campaign { Nights = nights, PerNight = count, Pixels = pixels, Snr = Math.Pow(10, logSnr), ErrorKms = (j, _) => Math.Sin(j) };
-                Segment result = Prepare((campaign with { Change = (_, _, flux) => random.NextDouble() < bad * bad ? oddities[random.Next(5)] : flux }).Observe()).Cube.Segments[0];
-                return result.Flux.ToArray().Zip(result.Sigma.ToArray()).All(datum => double.IsNaN(datum.First) || (double.IsFinite(datum.First + datum.Second) && datum.Second > 0));
-            },
-            seed: "0000000000A1", iter: 150, threads: 1);
+        Gen.Select(Gen.Int[1, 2], Gen.Int[1, 5], Gen.Int[1, 300], Gen.Double[0, 1], Gen.Double[-1, 5], Gen.Int).Holds(150, drawn =>
+        {
+            var (nights, count, pixels, bad, logSnr, seed) = drawn;
+            var random = new Random(seed);
+            double[] oddities = [double.NaN, double.NaN, 0, -1, 1e6];
+            var campaign = new Campaign { Nights = nights, PerNight = count, Pixels = pixels, Snr = Math.Pow(10, logSnr), ErrorKms = (j, _) => Math.Sin(j) };
+            Segment result = Prepare((campaign with { Change = (_, _, flux) => random.NextDouble() < bad * bad ? oddities[random.Next(5)] : flux }).Observe()).Cube.Segments[0];
+            return result.Flux.ToArray().Zip(result.Sigma.ToArray()).All(datum => double.IsNaN(datum.First) || (double.IsFinite(datum.First + datum.Second) && datum.Second > 0));
+        });
 
     private static PreparedCube Prepare(IEnumerable<ObservedSpectrum> spectra, SystemParameters system = null) => new CubePreparer().Prepare(spectra, system ?? Campaign.System);
 

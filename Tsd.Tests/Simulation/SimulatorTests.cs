@@ -67,8 +67,9 @@ public class SimulatorTests
 
     [Test]
     public void Any_instrument_and_mix_of_effects_gives_a_finite_cube() =>
-        Gen.Select(Gen.Double[380, 5000], Gen.Int[8, 90], Gen.Double[2e4, 3e5], Gen.Int[1, 9], Gen.Int[0, 255]).Sample((nm, pixels, power, exposures, switches) =>
+        Gen.Select(Gen.Double[380, 5000], Gen.Int[8, 90], Gen.Double[2e4, 3e5], Gen.Int[1, 9], Gen.Int[0, 255]).Holds(25, drawn =>
         {
+            var (nm, pixels, power, exposures, switches) = drawn;
             double On(int bit) => (switches >> bit) & 1;
             SimulatedTransits made = Simulator.Run(new SimulationSettings
             {
@@ -83,7 +84,7 @@ public class SimulatorTests
                 SkyEmission = On(5),
             }.WithRotation(new StellarRotation(30 * On(6), nm)).WithMacroturbulence(3 * On(7)));
             return made.Cube.Segments.All(s => s.Flux.ToArray().All(double.IsFinite) && s.Sigma.ToArray().All(x => x > 0));
-        }, seed: "0000000000B1", iter: 25, threads: 1);
+        });
 
     [Test]
     public void The_largest_benchmark_sizes_can_be_made()

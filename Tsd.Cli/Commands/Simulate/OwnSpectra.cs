@@ -19,11 +19,11 @@ internal sealed class OwnSpectra(SimulationSettings settings, string? planetValu
             "planet" => s with { Planet = ReadPlanet(line) },
             "morning" => s with { Morning = s.Morning with { Spectrum = ReadPlanet(line) } },
             "evening" => s with { Evening = s.Evening with { Spectrum = ReadPlanet(line) } },
-            "tellurics" => s with { Tellurics = [.. s.Tellurics, ReadMolecfit(line) ?? Read(line)] },
+            "tellurics" => s with { Tellurics = [.. s.Tellurics, Read(line)] },
             "throughput" => s with { Instrument = s.Instrument with { Throughput = Read(line) } },
             _ => s,
         });
-        if (result.Tellurics.Count == 0 || lines.Any(l => l.Name == "tellurics_broadened") || !lines.Where(l => l.Name == "tellurics").All(l => ReadMolecfit(l) is not null))
+        if (result.Tellurics.Count == 0 || lines.Any(l => l.Name == "tellurics_broadened") || !lines.Where(l => l.Name == "tellurics").All(IsMolecfit))
         {
             return result;
         }
@@ -32,15 +32,11 @@ internal sealed class OwnSpectra(SimulationSettings settings, string? planetValu
         return result with { TelluricsBroadened = true };
     }
 
-    // Null for any other file. Outside the ranges that it fitted, molecfit leaves rows of zeros.
-    private Spectrum? ReadMolecfit(SettingLine line)
+    private bool IsMolecfit(SettingLine line)
     {
         using ByteSource source = ByteSource.Open(line.File, cancellationToken);
         using FitsFile? file = FitsFile.IsFits(source) ? FitsFile.Open(source, cancellationToken) : null;
-        FitsTable? table = file?.Hdus.Where(hdu => hdu.Kind == FitsHduKind.Table).Select(hdu => hdu.AsTable())
-            .FirstOrDefault(t => t.Find("mlambda") is not null && t.Find("mtrans") is not null);
-        return table is null ? null : new Place(line.File).Build(() =>
-            new Spectrum(Array.ConvertAll(table.ReadNumbers("mlambda"), microns => microns > 0 ? 1000 * microns : double.NaN), table.ReadNumbers("mtrans")));
+        return file is not null && file.Hdus.Any(hdu => hdu.Kind == FitsHduKind.Table && hdu.AsTable().Find("mlambda") is not null);
     }
 
     private Spectrum Read(SettingLine line) =>
