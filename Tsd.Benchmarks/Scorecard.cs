@@ -19,13 +19,18 @@ public static class Scorecard
             {
                 // The first run compiles the code; the second is timed.
                 InversionResult result = inversion.Run(made.Cube);
-                var watch = Stopwatch.StartNew();
-                inversion.Run(made.Cube);
-                double seconds = watch.Elapsed.TotalSeconds;
+                double seconds = Seconds(() => inversion.Run(made.Cube));
                 IReadOnlyList<SegmentScore> scores = Score.Of(result, made.Truth);
                 string Each(Func<PlanetScore, double> value) => string.Join(", ", scores.Select(score => Invariant($"{value(score.Planet):F2}")));
                 Console.WriteLine(Invariant($"| {problem} | {name} | {Each(s => s.Correlation)} | {Each(s => 1e4 * s.Rms)} | {result.Steps} | {seconds / (first ??= seconds):F1} |"));
             }
         }
+    }
+
+    internal static double Seconds(Action action)
+    {
+        long start = Stopwatch.GetTimestamp();
+        action();
+        return Stopwatch.GetElapsedTime(start).TotalSeconds;
     }
 }

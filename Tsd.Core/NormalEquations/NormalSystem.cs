@@ -50,6 +50,10 @@ internal sealed class NormalSystem
     public bool IsExact => !Model.HasProfile && !Prior.SmoothsTellurics
         && (Pieces[0].Jacobian.Terms.Length == 0 || (Active & ~(Unknowns.Scale | Unknowns.ExposureTerms)) == 0 && Pieces[0].Jacobian.Terms.All(t => Model.Terms[t] is ContinuumTerm or OffsetTerm));
 
+    /// <summary>After <see cref="Factor"/>: about how many iterations of conjugate gradients take as long as a new factor. It rises with the band's width.</summary>
+    public int FactorCost => 3 + (int)(Pieces.Sum(piece => piece.Factor.Size * Math.Pow(piece.Factor.Band.Bandwidth, 2))
+        / ((300.0 * Model.UsedCount) + Pieces.Sum(piece => 25.0 * piece.Factor.Size * piece.Factor.Band.Bandwidth)));
+
     public double ChiSquare(double[] values) => workers.Map(Pieces.Length, p => Pieces[p].Jacobian.ChiSquare(values)).Sum();
 
     /// <summary>Finds the gradient at the given values. Returns χ².</summary>

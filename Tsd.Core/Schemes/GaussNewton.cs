@@ -13,8 +13,8 @@ internal sealed class GaussNewton
     // Once a step gains less than this for each datum, the matrix has settled and its factor serves again.
     private const double SettledGain = 0.02;
 
-    // A new factor costs about as much as this many passes with an old one.
-    private const int PassesWithOldFactor = 3;
+    // A factor that costs this many passes, as a fast planet's does, serves for as long as it can.
+    private const int DearFactor = 8;
 
     private readonly FitState state;
     private readonly ConjugateGradients solver;
@@ -51,7 +51,7 @@ internal sealed class GaussNewton
             {
                 double cost = ChiSquare + System.Prior.Cost(state.Values), unit = Math.Max(cost / state.Model.UsedCount, 1e-12);
                 gain = (reused
-                    ? solver.Solve(right, step, Forcing, tolerance * unit, PassesWithOldFactor)
+                    ? solver.Solve(right, step, Forcing, tolerance * unit, System.FactorCost)
                     : solver.Solve(right, step, Forcing, System.IsExact ? double.PositiveInfinity : tolerance * unit)) / unit;
                 (bool slow, bool unrestrained) = (reused && gain > 0.3 * lastGain, damping == 0 && lastGain < 100 * Math.Max(tolerance, 1));
                 lastGain = gain;
@@ -62,7 +62,8 @@ internal sealed class GaussNewton
                     return new StepOutcome(gain, true);
                 }
 
-                if (Search(cost, gain * unit, gain < SettledGain * state.Model.UsedCount && solver.Iterations <= 2 && !slow && damping == 0))
+                bool settled = gain < SettledGain * state.Model.UsedCount && !slow;
+                if (Search(cost, gain * unit, (settled || System.FactorCost >= DearFactor) && solver.Iterations < System.FactorCost && damping == 0))
                 {
                     // A damped step understates what is left to gain.
                     return new StepOutcome(Math.Max(gain, Math.BitIncrement(tolerance)), true);
@@ -105,11 +106,11 @@ internal sealed class GaussNewton
         return reuse || System.Factor();
     }
 
-    private bool Search(double cost, double expectedFall, bool settled)
+    private bool Search(double cost, double expectedFall, bool keepsFactor)
     {
         for (int halvings = 0; halvings <= MostHalvings; halvings++)
         {
-            factorServes = settled && halvings == 0;
+            factorServes = keepsFactor && halvings == 0;
             (double chiSquare, double reached) = Try(Math.ScaleB(1, -halvings));
             if (reached <= cost * (1 + 1e-13))
             {

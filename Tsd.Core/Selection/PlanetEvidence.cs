@@ -16,7 +16,7 @@ internal sealed class PlanetEvidence
     private readonly BandedPenalty? starPenalty;
     private readonly CancellationToken cancellation;
     private readonly double[] gradient, departure;
-    private readonly SymmetricBand priorBand = new();
+    private readonly SymmetricBand priorBand = new(), inverse = new();
 
     /// <param name="state">The fit.</param>
     /// <param name="system">Its normal equations, linearised but not factored.</param>
@@ -61,7 +61,7 @@ internal sealed class PlanetEvidence
         int nodes = Piece.Nodes;
         double[] solution = new double[gradient.Length];
         Solve(prior, solution);
-        (var covariance, var identity) = (new BandCovariance(factor, nodes, cancellation), BandMatrix.Identity(nodes));
+        (var covariance, var identity) = (new BandCovariance(factor, nodes, inverse, cancellation), BandMatrix.Identity(nodes));
         return [.. Enumerable.Range(1, Piece.SpectrumCount - 1).Select(side => (
             solution[(side * nodes)..((side + 1) * nodes)], Array.ConvertAll(covariance.Variance(nodes, s => s == side ? identity : null), variance => variance * NoiseVariance)))];
     }

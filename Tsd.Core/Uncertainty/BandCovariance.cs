@@ -4,9 +4,13 @@ using Tsd.Regularization.Banded;
 namespace Tsd;
 
 /// <summary>The covariance of one piece's star and planet between nearby nodes, with the tellurics marginalised and the exposure terms held.</summary>
-internal sealed class BandCovariance(SpectralFactor factor, int nodes, CancellationToken cancellation)
+/// <param name="factor">The factor.</param>
+/// <param name="nodes">The nodes of each spectrum.</param>
+/// <param name="memory">A band that this may overwrite and keep.</param>
+/// <param name="cancellation">Stops the work.</param>
+internal sealed class BandCovariance(SpectralFactor factor, int nodes, SymmetricBand memory, CancellationToken cancellation)
 {
-    private readonly SymmetricBand inverse = factor.Band.SelectedInverse(cancellation);
+    private readonly SymmetricBand inverse = factor.Band.SelectedInverse(memory, cancellation);
     private readonly Dictionary<(int A, int B, int Offset), double[]> diagonals = [];
 
     /// <summary>The variance of each row of Σ readers[spectrum] · spectrum. Spectra without a reader, or not in the band, add nothing.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using Tsd.Regularization;
 using Tsd.Regularization.Banded;
@@ -12,6 +13,9 @@ internal sealed class Posterior(FitState state, NormalSystem system, Workers wor
 {
     private const double PriorNudge = 0.01;
     private readonly FitModel model = state.Model;
+
+    // One for each thread, not for each piece: these are the largest temporaries, at the time of the run's peak memory.
+    private readonly ConcurrentBag<SymmetricBand> spareBands = [];
 
     /// <summary>Each piece's variances; null where the matrix cannot be factored.</summary>
     public PieceErrors[]? Errors()
@@ -43,18 +47,24 @@ internal sealed class Posterior(FitState state, NormalSystem system, Workers wor
             if (system.Factor(withTelluricPenalty: false))
             {
                 double[] direction = new double[model.Size];
-                return workers.Map(model.Pieces.Length, p => Of(p, direction, everything));
+                return workers.Map(model.Pieces.Length, p =>
+                {
+                    SymmetricBand memory = spareBands.TryTake(out SymmetricBand? spare) ? spare : new();
+                    PieceErrors errors = Of(p, direction, memory, everything);
+                    spareBands.Add(memory);
+                    return errors;
+                });
             }
         }
 
         return null;
     }
 
-    private PieceErrors Of(int p, double[] direction, bool everything)
+    private PieceErrors Of(int p, double[] direction, SymmetricBand memory, bool everything)
     {
         PieceModel piece = model.Pieces[p];
         SpectralFactor factor = system.Pieces[p].Factor;
-        var band = new BandCovariance(factor, piece.Nodes, workers.Cancellation);
+        var band = new BandCovariance(factor, piece.Nodes, memory, workers.Cancellation);
         BandMatrix reader = piece.Reader(0);
         int sides = piece.Scene.Sides.Length;
         double[][] gauges = model.Held.HasFlag(Unknowns.Scale) ? [] : piece.Legendre[..((model.Choice.ContinuumDegree ?? 0) + 1)];

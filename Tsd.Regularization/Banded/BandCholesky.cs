@@ -71,10 +71,9 @@ internal static class BandCholesky
         return 2 * sum;
     }
 
-    /// <summary>The entries of A⁻¹ inside the band, by Takahashi's recurrence.</summary>
-    public static SymmetricBand SelectedInverse(this SymmetricBand l, CancellationToken cancellation = default)
+    /// <summary>Writes the entries of A⁻¹ inside the band to <paramref name="z"/>, by Takahashi's recurrence, and returns it.</summary>
+    public static SymmetricBand SelectedInverse(this SymmetricBand l, SymmetricBand z, CancellationToken cancellation = default)
     {
-        var z = new SymmetricBand();
         z.Reset(l.Size, l.Bandwidth);
         double[] product = new double[l.Bandwidth + 1];
         for (int j = l.Size - 1; j >= 0; j--)

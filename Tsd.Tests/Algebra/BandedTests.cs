@@ -25,7 +25,7 @@ internal sealed class BandedTests
         Assert.That(band.Factor(), Is.True);
         band.SolveLower(x);
         band.SolveUpper(x);
-        SymmetricBand selected = band.SelectedInverse();
+        SymmetricBand selected = band.SelectedInverse(new SymmetricBand());
         Assert.That(x, Is.EqualTo(expected).Within(1e-12));
         Assert.That(band.LogDeterminant(), Is.EqualTo(dense.Cholesky().DeterminantLn).Within(1e-10));
         Assert.That(inside.Max(at => Math.Abs(selected[at.Row, at.Column] - inverse[at.Row, at.Column])), Is.LessThan(1e-12));
