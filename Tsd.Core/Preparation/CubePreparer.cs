@@ -65,7 +65,7 @@ public sealed record CubePreparer
     /// <param name="progress">Receives the share of the work that is done, from 0 to 1, on any thread.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ArgumentException">A segment's wavelengths repeat or turn back.</exception>
-    public PreparedCube Prepare(TransitCube cube, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    public PreparedCube Refine(TransitCube cube, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(cube);
         int[] order = [.. Enumerable.Range(0, cube.Exposures.Count)];

@@ -54,7 +54,7 @@ public class CleaningTests
         string path = SharedData.PathOf($"simulated/{name}.fits");
         TsdInversion inversion = TsdInversion.CreateBuilder().WithModelSelection(ModelSelection.None).Build();
         double Score(TransitCube cube) => Correlation.Pearson(inversion.Run(cube).Segments[0].Planet[60..^60].ToArray(), CubeTruth.Read(path).Segments[0].Planet[60..^60].ToArray());
-        double prepared = Score(new CubePreparer().Prepare(TransitCube.Read(path)).Cube), clean = Score(TransitCube.Read(SharedData.PathOf("simulated/clean.fits")));
+        double prepared = Score(new CubePreparer().Refine(TransitCube.Read(path)).Cube), clean = Score(TransitCube.Read(SharedData.PathOf("simulated/clean.fits")));
         TestContext.Out.WriteLine($"{name}: CC {prepared:F3} after preparing, against {clean:F3} for the clean cube");
         Assert.That(prepared, Is.GreaterThan(clean - 0.04));
     }

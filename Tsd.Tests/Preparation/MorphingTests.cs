@@ -108,7 +108,7 @@ public class MorphingTests
     {
         TransitCube cube = TransitCube.Read(SharedData.PathOf($"simulated/{name}.fits"));
         Func<int, double, double> error = wholeNight ? (j, _) => 3 * cube.Exposures[j].Night : Scatter;
-        PreparedCube prepared = MorphOnly.Prepare(new TransitCube(cube.Exposures, cube.Segments.Select(segment => Displace(segment, error)), cube.System));
+        PreparedCube prepared = MorphOnly.Refine(new TransitCube(cube.Exposures, cube.Segments.Select(segment => Displace(segment, error)), cube.System));
         for (int s = 0; s < cube.Segments.Count; s++)
         {
             double[] misses = Misses(prepared, s, error);
