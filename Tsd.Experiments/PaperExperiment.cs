@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using ScottPlot;
 using Tsd.Simulation;
 
@@ -31,7 +30,7 @@ internal sealed class PaperExperiment : Experiment
             return schemes.Take(alternatingNights().Contains(count) ? 2 : 1).Select(scheme => Invert(made, scheme));
         })];
 
-        Markdown.Paragraph($"The paper's model, seed {seed()}, at most {sweeps()} alternating sweeps, {Environment.ProcessorCount} threads. Each cell is 10⁴·RMS / CC.");
+        Markdown.Paragraph($"The paper's model, seed {seed()}, at most {sweeps()} alternating sweeps. Each cell is 10⁴·RMS / CC.");
         Outcome[] ends = [.. outcomes.Where(o => o.Nights == outcomes[0].Nights || o.Nights == outcomes[^1].Nights)];
         Markdown.Table(
             ["order", "detector", .. ends.Select(o => $"{o.Nights} nights, {o.Scheme}")],
@@ -41,9 +40,9 @@ internal sealed class PaperExperiment : Experiment
                 ["mean", "", .. ends.Select(o => Cell(o.Scores))],
             ]);
         Markdown.Table(
-            ["nights", "scheme", "mean CC", "mean CC peak", "steps or sweeps", "converged", "seconds"],
+            ["nights", "scheme", "mean CC", "mean CC peak", "steps or sweeps", "converged"],
             outcomes.Select(o => (string[])[
-                $"{o.Nights}", o.Scheme, $"{o.Scores.Average(s => s.Correlation):F3}", $"{o.Scores.Average(s => s.PeakCorrelation):F3}", $"{o.Steps}", o.Converged ? "yes" : "no", $"{o.Seconds:F1}"]));
+                $"{o.Nights}", o.Scheme, $"{o.Scores.Average(s => s.Correlation):F3}", $"{o.Scores.Average(s => s.PeakCorrelation):F3}", $"{o.Steps}", o.Converged ? "yes" : "no"]));
         Draw(outcomes);
     }
 
@@ -52,10 +51,8 @@ internal sealed class PaperExperiment : Experiment
     private static Outcome Invert(SimulatedTransits made, IIterationScheme scheme)
     {
         Console.Error.WriteLine($"{made.Cube.NightCount} nights, {scheme}");
-        var clock = Stopwatch.StartNew();
         InversionResult result = TsdInversion.CreateBuilder().WithScheme(scheme).WithModelSelection(ModelSelection.None).WithErrors(false).Build().Run(made.Cube);
-        double seconds = clock.Elapsed.TotalSeconds;
-        return new Outcome(made.Cube.NightCount, $"{scheme}", [.. Score.Of(result, made.Truth).Select(s => s.Planet)], result.Steps, result.Converged, seconds);
+        return new Outcome(made.Cube.NightCount, $"{scheme}", [.. Score.Of(result, made.Truth).Select(s => s.Planet)], result.Steps, result.Converged);
     }
 
     private void Draw(Outcome[] outcomes)
@@ -78,5 +75,5 @@ internal sealed class PaperExperiment : Experiment
         plot.SavePng(figure(), 720, 460);
     }
 
-    private sealed record Outcome(int Nights, string Scheme, PlanetScore[] Scores, int Steps, bool Converged, double Seconds);
+    private sealed record Outcome(int Nights, string Scheme, PlanetScore[] Scores, int Steps, bool Converged);
 }

@@ -44,7 +44,7 @@ internal sealed class InversionRun(InversionSettings settings, TransitCube cube,
 
     private (GroupSolution[], IReadOnlyList<string>) Solve(PieceModel[][] segments)
     {
-        ModelTerms terms = settings.Terms with { PieceOffsets = !settings.IsAutomatic };
+        ModelTerms terms = settings.IsAutomatic ? settings.Terms.WithOwnScales([.. segments.SelectMany(pieces => pieces)]) : settings.Terms with { PieceOffsets = true };
         bool together = settings.Solvers.GetValueOrDefault(Unknowns.Scale) is { HoldsValues: false } || (!settings.IsAutomatic && terms.SharesScale);
         PieceModel[][] probes = together ? segments : ProbeChoice.Among(segments, workers), others = [.. segments.Except(probes)];
         double each = FitShare / segments.Length;

@@ -84,11 +84,30 @@ internal sealed class PilotFit(InversionSettings settings, RunningFit fit, Func<
         TelluricPriors.Apply(next, before, fit.Workers);
         TelluricPriors.BridgeGaps(next);
         fit.Adopt(next);
-        if (next.Model.Terms.Except(before.Terms).Any(term => term is StrengthTerm) && sharedSource is null)
+        if (next.Model.Terms.Except(before.Terms).Any(term => term is StrengthTerm))
+        {
+            FindStrengths(next);
+        }
+    }
+
+    // The strengths, their component and the main τ each set the others' priors, so they take turns until the strengths' size holds.
+    private void FindStrengths(FitState state)
+    {
+        if (sharedSource is null)
         {
             Iterate(1);
-            TelluricPriors.AnchorStrengths(next);
-            fit.Adopt(next);
+            TelluricStrengths.Anchor(state);
+            fit.Adopt(state);
+        }
+
+        double change = 0;
+        for (int turn = 0; (turn < 2 || (change > 0.3 && turn < 5)) && Iterate(StepsInRound); turn++)
+        {
+            change = TelluricStrengths.Rescale(state);
+            TelluricStrengths.Anchor(state);
+            TelluricPriors.Settle(state, fit.Workers);
+            TelluricPriors.BridgeGaps(state);
+            fit.Adopt(state);
         }
     }
 

@@ -24,6 +24,15 @@ internal sealed record ModelTerms
 
     public bool SharesScale => ContinuumDegree is null || KeepsScale;
 
+    /// <summary>
+    /// With an S for each of several pieces, if a component has a fitted strength. The far wings of its lines dim each piece by another amount, which a
+    /// shared S would leave to P.
+    /// </summary>
+    public ModelTerms WithOwnScales(PieceModel[] pieces) =>
+        pieces.Length > 1 && ContinuumDegree is null && !KeepsScale && Tellurics.Components(pieces[0].Scene.Exposures).Any(c => c.FittedStrength is not null)
+            ? this with { ContinuumDegree = 0 }
+            : this;
+
     /// <summary>The telluric components in force.</summary>
     /// <exception cref="ArgumentException">The telluric model's components do not fit the exposures.</exception>
     public TelluricComponent[] Components(Scene scene)

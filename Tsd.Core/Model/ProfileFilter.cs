@@ -58,11 +58,22 @@ internal sealed class ProfileFilter(int capacity)
     /// <summary>The transpose of <see cref="Apply"/>.</summary>
     public void ApplyTransposed(ReadOnlySpan<double> values, Span<double> destination) => Spread(weights, values, destination);
 
-    /// <summary>The diagonal of KᵀWK: the weight that each pixel of the unfiltered model has.</summary>
+    /// <summary>
+    /// The weight that each pixel of the unfiltered model has: the diagonal of KᵀWK, scaled to keep the weights' sum. A resolved line passes the
+    /// filter all but unchanged, so without that scale its errors would follow the filter's gain on white noise.
+    /// </summary>
     public void PullBackWeights(ReadOnlySpan<double> dataWeights, Span<double> destination)
     {
         TensorPrimitives.Multiply<double>(weights.AsSpan(0, Taps * count), weights.AsSpan(0, Taps * count), work);
-        Spread(work, dataWeights, destination);
+        Span<double> scaled = destination[..count];
+        Row(work, 0).CopyTo(scaled);
+        for (int tap = 1; tap < Taps; tap++)
+        {
+            TensorPrimitives.Add(scaled, Row(work, tap), scaled);
+        }
+
+        TensorPrimitives.Divide(dataWeights[..count], scaled, scaled);
+        Spread(work, scaled, destination);
     }
 
     /// <summary>The derivative of the filtered values by the offset.</summary>

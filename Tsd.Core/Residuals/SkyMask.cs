@@ -43,9 +43,16 @@ internal sealed class SkyMask
     public double MaskPeaks() => Mask(Peaks);
 
     /// <summary>
-    /// Also masks the columns that hold added light, or that vary even out of transit. Any misfit may do either, so this must wait until no term is missing.
+    /// Also masks the columns that hold added light, that vary even out of transit, or that lie at a gap of any night, as the sky's lines come back
+    /// in the same place. Any misfit may do these, so this must wait until no term is missing.
     /// </summary>
-    public double MaskAll() => Mask(suspect => Peaks(suspect) || HoldsAddedLight(suspect) || VariesOutOfTransit(suspect));
+    public double MaskAll()
+    {
+        Scene scene = residuals.Piece.Scene;
+        bool[][] seen = [.. Enumerable.Range(0, scene.Nights.Length).Select(night => Data.Seen(scene.ExposuresOf(night))).Where(night => night.Contains(true))];
+        bool AtGap(int pixel) => seen.Any(night => night.AsSpan(Math.Max(0, pixel - Wing)..Math.Min(night.Length, pixel + Wing + 1)).Contains(false));
+        return Mask(suspect => Peaks(suspect) || AtGap(suspect.Pixel) || HoldsAddedLight(suspect) || VariesOutOfTransit(suspect));
+    }
 
     /// <summary>The data without the columns that may be sky, so that a few of them cannot call for a term that acts everywhere.</summary>
     public Piece WithoutSuspects()

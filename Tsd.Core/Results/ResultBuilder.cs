@@ -43,7 +43,7 @@ internal sealed class ResultBuilder(Solution solution, IReadOnlyList<string> rea
             NightOfExposure = [.. solution.Cube.Exposures.Select(e => e.Night)],
             Scale = Array.ConvertAll(logScale, value => Math.Exp(value - top)),
             Offset = Mean(values => values.Terms.GetValueOrDefault("offset")),
-            ExposureTerms = model.Terms.OfType<StrengthTerm>().ToDictionary(term => term.Name, term => (ReadOnlyMemory<double>)TelluricPriors.Fractional(groups[0].State, term)),
+            ExposureTerms = model.Terms.OfType<StrengthTerm>().ToDictionary(term => term.Name, term => (ReadOnlyMemory<double>)TelluricStrengths.Fractional(groups[0].State, term)),
             StopReason = groups.Max(group => group.StopReason),
             Steps = groups.Max(group => group.History.Length),
             ChiSquarePerPoint = noise.Sum(piece => piece.Noise.ChiSquare) / noise.Sum(piece => piece.Data.UsedCount),

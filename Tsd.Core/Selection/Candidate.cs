@@ -15,6 +15,12 @@ internal sealed record Candidate(string Name, string[] Terms, Func<ModelTerms, M
     /// <summary>The functions of the airmass that the spectra take off that course.</summary>
     public Func<double, double>[] Absorbed { get; init; } = [];
 
+    /// <summary>Terms mimic each other, so the more usual cause is taken first if it gains this share of what the best gains.</summary>
+    public double ShareOfBest { get; init; } = 0.25;
+
+    /// <summary>Where it passes only on the columns that may be sky, the share of their excess χ² that its test must explain.</summary>
+    public double ShareOfSuspects { get; init; } = 0.25;
+
     /// <summary>Adds what tests it, where that is not the term itself.</summary>
     public Func<ModelTerms, ModelTerms>? Probe { get; init; }
 
@@ -46,7 +52,14 @@ internal sealed record Candidate(string Name, string[] Terms, Func<ModelTerms, M
 
         if (addsTellurics && !model.Components.Any(c => c.Name == "water"))
         {
-            yield return new("water", ["humidity"], m => m with { Tellurics = m.Tellurics is SaturatedLines ? new SaturatedLines(new VariableWater()) : new VariableWater() });
+            yield return new("water", ["humidity"], m => (m with { Tellurics = m.Tellurics is SaturatedLines ? new SaturatedLines(new VariableWater()) : new VariableWater() }).WithOwnScales(model.Pieces))
+            {
+                // The test scales all lines alike, so it finds little of the misfit where only a few are water's.
+                ShareOfSuspects = 0,
+
+                // A change in the lines' depth mimics a third of one in their width.
+                ShareOfBest = 0.5,
+            };
         }
 
         if (terms.DriftDegree is not >= 2)

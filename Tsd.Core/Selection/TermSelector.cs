@@ -10,12 +10,6 @@ namespace Tsd;
 /// <param name="workers">The threads.</param>
 internal sealed class TermSelector(bool choosesTellurics, Workers workers)
 {
-    // Terms mimic each other, so the more usual cause is taken first unless another gains far more.
-    private const double ShareOfBest = 0.25;
-
-    // A term that passes only on the suspect columns must explain this much of their excess.
-    private const double ShareOfSuspects = 0.25;
-
     /// <summary>The model with the next term that passes, and a line on why; null where none does. Others wait, as they may only mirror its misfit.</summary>
     /// <param name="state">The fit.</param>
     /// <param name="trusted">Its pieces without the columns that may be sky.</param>
@@ -25,13 +19,13 @@ internal sealed class TermSelector(bool choosesTellurics, Workers workers)
         Candidate[] candidates = [.. Candidate.For(state.Model, choosesTellurics)];
         ModelTerms terms = state.Model.Choice with { DeferTellurics = false };
         Test[] tests = Array.FindAll(Run(state, terms, candidates), test => test.Passes);
-        if (tests.Any(test => test.ChiSquare < ShareOfSuspects * suspectChiSquare))
+        if (tests.Any(test => !test.Explains(suspectChiSquare)))
         {
             Test[] elsewhere = Run(state.For(state.Model.With(trusted)), terms, candidates);
-            tests = Array.FindAll(tests, test => test.ChiSquare >= ShareOfSuspects * suspectChiSquare || elsewhere.Any(other => other.Candidate == test.Candidate && other.Passes));
+            tests = Array.FindAll(tests, test => test.Explains(suspectChiSquare) || elsewhere.Any(other => other.Candidate == test.Candidate && other.Passes));
         }
 
-        return tests.FirstOrDefault(test => test.Gain >= ShareOfBest * tests.Max(other => other.Gain)) is { } chosen
+        return tests.FirstOrDefault(test => test.Gain >= test.Candidate.ShareOfBest * tests.Max(other => other.Gain)) is { } chosen
             ? (chosen.Candidate.AddTo(terms), Invariant($"{chosen.Candidate.Name} (chi2 gain {chosen.Gain:F0} for {chosen.Freedom} values)"))
             : null;
     }
@@ -56,5 +50,7 @@ internal sealed class TermSelector(bool choosesTellurics, Workers workers)
     private sealed record Test(Candidate Candidate, double ChiSquare, double Gain, int Freedom)
     {
         public bool Passes => Freedom > 0 && Gain > 2 * Freedom && Tsd.ChiSquare.Sigmas(Gain, Freedom) > 6;
+
+        public bool Explains(double suspectChiSquare) => ChiSquare >= Candidate.ShareOfSuspects * suspectChiSquare;
     }
 }

@@ -1,5 +1,3 @@
-using Tsd.Regularization.Banded;
-
 namespace Tsd;
 
 /// <summary>Sizes the further telluric components by the main one, so that they cannot take up noise or the planet between the lines.</summary>
@@ -8,42 +6,32 @@ internal static class TelluricPriors
     // The prior width that is left where the main τ is 0.
     private const double Floor = 0.003;
 
-    // A strength may stray from its first estimate by about a third of the night's RMS.
-    private const double AnchorPrecision = 10;
-
     private const double GapPrecision = 1e3;
 
-    /// <summary>Sets the priors of the further components. One with a fitted strength that is new starts as a copy of the main τ.</summary>
-    public static void Apply(FitState state, FitModel before, Workers workers)
+    /// <summary>
+    /// Sets the priors of the further components. One with a fitted strength that is new may act in any line: a fit that lacked it has taken its trend
+    /// for the airmass's, and may have moved its lines from τ into the star. It is then due for <see cref="Settle"/>.
+    /// </summary>
+    public static void Apply(FitState state, FitModel before, Workers workers) => ForEachComponent(state, workers, (component, p, night, range, lines, noise) =>
     {
-        FitModel model = state.Model;
-        int nights = model.Scene.Nights.Length;
-        workers.For(model.Components.Length > 1 ? model.Pieces.Length * nights : 0, job =>
+        if (component.FittedStrength is not null && !before.Components.Any(known => known.Name == component.Name))
         {
-            (int p, int night) = Math.DivRem(job, nights);
-            double[] lines = Smoothing.Gaussian(TelluricContinuum.Lines(state, p, night), 0.8);
-            double noise = TelluricContinuum.Noise(lines, 3);
-            foreach ((int k, TelluricComponent component) in model.Components.Index().Skip(1))
-            {
-                int start = model.Tellurics(p, night, k).Start.Value;
-                bool copies = component.FittedStrength is not null && !before.Components.Any(known => known.Name == component.Name);
-                for (int i = 0; i < lines.Length; i++)
-                {
-                    // Wiener's gain, sharpened, so that noise in the main τ is not copied.
-                    double line = Math.Clamp(lines[i], 0, 3), clear = line * Math.Pow(line, 4) / (Math.Pow(line, 4) + Math.Pow(3 * noise, 4) + 1e-100);
-                    if (copies)
-                    {
-                        state.Values[start + i] = state.Centre[start + i] = clear;
-                    }
+            double[] all = Clear(TelluricContinuum.AllLines(state, p, night)).Lines;
+            double[] start = [.. lines.Zip(all, (own, any) => (own + any) / 2)];
+            start.CopyTo(state.Values.AsSpan(range));
+            start.CopyTo(state.Centre.AsSpan(range));
+            lines = [.. lines.Zip(all, Math.Max)];
+        }
 
-                    if (double.IsFinite(component.RelativeSize))
-                    {
-                        state.Precision[start + i] = Math.Pow((component.RelativeSize * (Math.Abs(clear) + noise)) + Floor, -2);
-                    }
-                }
-            }
-        });
-    }
+        SetSize(state, component, range, lines, noise);
+    });
+
+    /// <summary>Once the fit has mended the main τ, confines the further components to its lines.</summary>
+    public static void Settle(FitState state, Workers workers) => ForEachComponent(state, workers, (component, _, _, range, lines, noise) =>
+    {
+        (component.FittedStrength is null ? [] : lines).CopyTo(state.Centre.AsSpan(range));
+        SetSize(state, component, range, lines, noise);
+    });
 
     /// <summary>
     /// Holds τ near a straight line across the pixels that a night has no data for. A drifting profile reads them from their neighbours, and would
@@ -68,48 +56,34 @@ internal static class TelluricPriors
         }
     }
 
-    /// <summary>
-    /// Centres the prior of fitted strengths on their first estimate, which fixes their size. Left free, strength × spectrum would wander off
-    /// to fit noise in a night whose air hardly changes.
-    /// </summary>
-    public static void AnchorStrengths(FitState state)
+    // Gives each further component's range in a piece and night, with the main τ's lines there and their noise.
+    private static void ForEachComponent(FitState state, Workers workers, Action<TelluricComponent, int, int, Range, double[], double> visit)
     {
         FitModel model = state.Model;
-        foreach (int t in model.TermsOf(Unknowns.ExposureTerms).Where(t => model.Terms[t] is StrengthTerm))
+        workers.For(model.Components.Length > 1 ? model.Pieces.Length * model.Scene.Nights.Length : 0, job =>
         {
-            foreach ((int first, int count) in model.Scene.Nights)
+            (int p, int night) = Math.DivRem(job, model.Scene.Nights.Length);
+            (double[] lines, double noise) = Clear(TelluricContinuum.Lines(state, p, night));
+            foreach ((int k, TelluricComponent component) in model.Components.Index().Skip(1))
             {
-                int start = model.Term(0, t).Start.Value + first;
-                Span<double> values = state.Values.AsSpan(start, count);
-                values.CopyTo(state.Centre.AsSpan(start));
-                state.Precision.AsSpan(start, count).Fill(AnchorPrecision * count / (Kernels.Dot(values, values) + 1e-12));
+                visit(component, p, night, model.Tellurics(p, night, k), lines, noise);
             }
-        }
+        });
     }
 
-    /// <summary>A component's fitted strengths as fractions of the main τ in that component's lines. The fit fixes only strength × spectrum.</summary>
-    public static double[] Fractional(FitState state, StrengthTerm term)
+    // Wiener's gain, sharpened, so that noise is not taken for lines.
+    private static (double[] Lines, double Noise) Clear(double[] depths)
     {
-        FitModel model = state.Model;
-        double[] strengths = state.Values[model.Term(0, Array.IndexOf(model.Terms, term))];
-        for (int night = 0; night < model.Scene.Nights.Length; night++)
+        double[] smooth = Smoothing.Gaussian(depths, 0.8);
+        double noise = TelluricContinuum.Noise(smooth, 3);
+        return ([.. smooth.Select(depth => Math.Clamp(depth, 0, 3)).Select(line => Math.Pow(line, 5) / (Math.Pow(line, 4) + Math.Pow(3 * noise, 4) + 1e-100))], noise);
+    }
+
+    private static void SetSize(FitState state, TelluricComponent component, Range range, double[] lines, double noise)
+    {
+        for (int i = 0; i < lines.Length && double.IsFinite(component.RelativeSize); i++)
         {
-            (double cross, double square) = (0, 0);
-            for (int p = 0; p < model.Pieces.Length; p++)
-            {
-                foreach ((double main, double own) in TelluricContinuum.Lines(state, p, night).Zip(state.Values[model.Tellurics(p, night, term.Component)]))
-                {
-                    double weight = Math.Exp(-2 * Math.Abs(main));
-                    (cross, square) = (cross + (weight * own * main), square + (weight * own * own));
-                }
-            }
-
-            foreach (int j in model.Scene.ExposuresOf(night))
-            {
-                strengths[j] *= model.Pieces.All(piece => piece.Data.Information[j] == 0) ? double.NaN : Math.Abs(cross) > 0.1 * square ? square / cross : 1;
-            }
+            state.Precision[range.Start.Value + i] = Math.Pow((component.RelativeSize * (lines[i] + noise)) + Floor, -2);
         }
-
-        return strengths;
     }
 }

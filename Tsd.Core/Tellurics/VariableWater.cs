@@ -7,7 +7,9 @@ public sealed class VariableWater : ITelluricModel
     public IReadOnlyList<TelluricComponent> Components(IReadOnlyList<Exposure> exposures)
     {
         TelluricComponent air = new AirmassTellurics().Components(exposures)[0];
-        return [air, air with { Name = "water", RelativeSize = 1, FittedStrength = "humidity" }];
+
+        // Looser than water can be, since the prior's centre holds the main τ's noise, which would pass into P.
+        return [air, air with { Name = "water", RelativeSize = 3, FittedStrength = "humidity" }];
     }
 
     /// <inheritdoc/>

@@ -21,7 +21,6 @@ internal sealed record StrengthTerm(int Component, string Label) : ExposureTerm
 
     public override double Sensitivity(FitModel model, int exposure) => model.Components[Component].Path[exposure];
 
-    // The mean belongs to the main τ, and the size to the component's own. In a lone night, what is constant in time belongs to the star.
-    public override IEnumerable<Func<int, double>> Gauges(FitModel model, int night, double[] centre) =>
-        model.Scene.CubeNights.Length > 1 ? [_ => 1, j => centre[j]] : [_ => 1, j => 1 / Sensitivity(model, j), j => centre[j]];
+    // The mean belongs to the main τ, and the size to the component's own.
+    public override IEnumerable<Func<int, double>> Gauges(FitModel model, int night, double[] centre) => [_ => 1, j => centre[j]];
 }
