@@ -5,12 +5,15 @@ namespace Tsd.Tests;
 /// <summary>Keeps the manual in step with the code.</summary>
 internal sealed partial class DocsTests
 {
+    private static IEnumerable<string> Pages => Directory.GetFiles(Path.Combine(SharedData.Root, "docs"), "*.md").Append(Path.Combine(SharedData.Root, "README.md"));
+
     [Test]
-    public void The_guides_code_is_taken_from_the_samples()
+    public void The_manuals_code_is_taken_from_the_samples()
     {
         static string Unindented(string text) => string.Join('\n', text.Split('\n').Select(line => line.Trim()));
-        string samples = Unindented(string.Concat(Directory.GetFiles(Path.Combine(SharedData.Root, "samples", "Tsd.Samples"), "*.cs").Select(File.ReadAllText)));
-        string[] blocks = [.. CodeBlock().Matches(File.ReadAllText(Path.Combine(SharedData.Root, "docs", "extending.md"))).Select(match => Unindented(match.Groups[1].Value))];
+        string[] sources = [.. Directory.GetFiles(Path.Combine(SharedData.Root, "samples", "Tsd.Samples"), "*.cs"), Path.Combine(SharedData.Root, ".ci", "consumer", "Program.cs")];
+        string samples = Unindented(string.Concat(sources.Select(File.ReadAllText)));
+        string[] blocks = [.. Pages.SelectMany(page => CodeBlock().Matches(File.ReadAllText(page))).Select(match => Unindented(match.Groups[1].Value))];
         Assert.That(blocks, Is.Not.Empty);
         Assert.That(blocks.Where(block => !samples.Contains(block, StringComparison.Ordinal)), Is.Empty);
     }
@@ -19,7 +22,7 @@ internal sealed partial class DocsTests
     public void Every_link_leads_to_a_file()
     {
         IEnumerable<string> targets =
-            from page in Directory.GetFiles(Path.Combine(SharedData.Root, "docs"), "*.md").Append(Path.Combine(SharedData.Root, "README.md"))
+            from page in Pages
             from link in LocalLink().Matches(File.ReadAllText(page))
             select Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value);
         Assert.That(targets, Is.Not.Empty);

@@ -7,6 +7,8 @@ using Tsd.Samples;
     ("components", CustomComponents.Run),
     ("pipeline", PipelineStep.Run),
     ("retrieval", Retrieval.Run),
+    ("frames", OwnFrames.Run),
+    ("baseline", Baseline.Run),
 ];
 if (args.Except(samples.Select(sample => sample.Name)).Any())
 {
