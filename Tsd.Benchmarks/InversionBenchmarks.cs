@@ -56,6 +56,10 @@ public class InversionBenchmarks
     [Benchmark]
     public InversionResult SevenNightsOnTwoThreads() => Converged(twoThreads, Seven.Value);
 
+    // Two runs that never wait for each other: the most that this machine gains from a second thread.
+    [Benchmark(OperationsPerInvoke = 2)]
+    public void SevenNightsSideBySide() => Parallel.Invoke(() => SevenNights(), () => SevenNights());
+
     [Benchmark]
     [WarmupCount(0)]
     [IterationCount(1)]

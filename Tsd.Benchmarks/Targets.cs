@@ -13,6 +13,7 @@ internal static class Targets
         ("all defaults, against that", nameof(Cases.Defaults), nameof(Cases.PaperModel), "at most 6"),
         ("seven nights × 18 segments, in its own exp passes", nameof(Cases.SevenNights), nameof(Cases.SevenNightsExpPass), "at most 2,500"),
         ("one thread against two, on that cube", nameof(Cases.SevenNights), nameof(Cases.SevenNightsOnTwoThreads), "at least 1.8"),
+        ("the machine's limit to that: two separate runs at once", nameof(Cases.SevenNights), nameof(Cases.SevenNightsSideBySide), "none"),
         ("ten times the pixels", nameof(Cases.TenTimesThePixels), nameof(Cases.PaperModel), "at most 12"),
         ("ten times the segments", nameof(Cases.TenTimesTheSegments), nameof(Cases.PaperModel), "at most 12"),
         ("ten times the exposures", nameof(Cases.TenTimesTheExposures), nameof(Cases.PaperModel), "at most 15"),
