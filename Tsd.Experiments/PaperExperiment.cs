@@ -6,7 +6,7 @@ namespace Tsd.Experiments;
 /// <summary>The equivalents of the paper's Table 2 and of its figure of CC against the number of transits.</summary>
 internal sealed class PaperExperiment : Experiment
 {
-    private readonly Func<int[]> nights, alternatingNights, segments;
+    private readonly Func<int[]> nights, segments;
     private readonly Func<int> sweeps, seed;
     private readonly Func<string> figure;
 
@@ -14,9 +14,8 @@ internal sealed class PaperExperiment : Experiment
         : base("paper", "RMS and CC for each segment and number of transits, with both schemes on the same cubes.")
     {
         nights = Setting<int[]>("--nights", [2, 3, 4, 5, 6, 7], "The numbers of transits. The table shows the first and the last.");
-        alternatingNights = Setting<int[]>("--alternating-nights", [2, 4, 7], "Those of them that the alternating scheme, which takes nearly all the time, also gets.");
         segments = Setting<int[]>("--segments", [.. Enumerable.Range(0, 18)], "The segments of CRIRES+.");
-        sweeps = Setting("--sweeps", 1000, "The alternating scheme's limit.");
+        sweeps = Setting("--sweeps", 1000, "The limit of the alternating scheme, which takes nearly all the time.");
         seed = Setting("--seed", 1, "The simulation's seed.");
         figure = Setting("--figure", "docs/cc-by-transits.png", "The PNG to write.");
     }
@@ -27,7 +26,7 @@ internal sealed class PaperExperiment : Experiment
         Outcome[] outcomes = [.. nights().Order().SelectMany(count =>
         {
             SimulatedTransits made = Simulator.Run(new SimulationSettings { Seed = seed(), Nights = count, Segments = segments() });
-            return schemes.Take(alternatingNights().Contains(count) ? 2 : 1).Select(scheme => Invert(made, scheme));
+            return schemes.Select(scheme => Invert(made, scheme));
         })];
 
         Markdown.Paragraph($"The paper's model, seed {seed()}, at most {sweeps()} alternating sweeps. Each cell is 10⁴·RMS / CC.");
